@@ -1,0 +1,121 @@
+// Package model holds problems and solutions as plain data, with no algorithms:
+//
+//	minimise f(X)  subject to  A(X) = b,  l ≤ B(X) ≤ u,  X ∈ P,  H(X) + h ∈ Q,  X_k U_k = 0,
+//
+// where X is a list of blocks, each in its own cone.
+package model
+
+import "time"
+
+// Kind is the cone of a block, as the letter that SeDuMi gives it.
+type Kind byte
+
+// The cones. A rotated cone is 2·x₁·x₂ ≥ ‖rest‖² with x₁, x₂ ≥ 0.
+const (
+	Semidefinite Kind = 's'
+	Nonnegative  Kind = 'l'
+	Free         Kind = 'f'
+	SecondOrder  Kind = 'q'
+	Rotated      Kind = 'r'
+)
+
+// String returns the cone's letter.
+func (k Kind) String() string { return string(rune(k)) }
+
+// Block is one variable of the problem with all the coefficients that act on it.
+type Block struct {
+	Kind Kind
+	N    int // the order of a matrix, or the length of a vector
+
+	C Map // the linear objective, as row 0
+	A Map // equalities
+	B Map // two-sided inequalities
+	H Map // the conic constraint
+
+	Lower, Upper Field       // entrywise bounds, which may be infinite: the set P
+	Face         [][]float64 // the columns of U in X·U = 0; semidefinite blocks only
+}
+
+// Len is the number of entries of the block's variable, written out in full.
+func (b *Block) Len() int {
+	if b.Kind == Semidefinite {
+		return b.N * b.N
+	}
+	return b.N
+}
+
+// Bounded reports whether the block has entrywise bounds.
+func (b *Block) Bounded() bool { return b.Lower != nil || b.Upper != nil }
+
+// Field gives a value to each entry of a block. It is absent (nil), one value for all entries, or
+// Block.Len values, a matrix being symmetric and stored in full.
+type Field []float64
+
+// At returns entry k, or fallback if the field is absent.
+func (f Field) At(k int, fallback float64) float64 {
+	switch len(f) {
+	case 0:
+		return fallback
+	case 1:
+		return f[0]
+	}
+	return f[k]
+}
+
+// Cone is a run of N consecutive rows of H(X) + h that lies in one vector cone.
+type Cone struct {
+	Kind Kind
+	N    int
+}
+
+// Problem is a conic program. Solvers never modify one.
+type Problem struct {
+	Blocks []Block
+	RHS    []float64 // b
+
+	Lower, Upper []float64 // l and u, of equal length; entries may be infinite
+
+	Offset []float64 // h
+	Cones  []Cone    // Q, unless ProjectQ is set
+	// ProjectQ, if set, defines Q: it overwrites its argument with the nearest point of Q.
+	ProjectQ func(v []float64)
+	// ProjectP, if set, defines P in place of the blocks' bounds: it overwrites the blocks, written
+	// out in full, with the nearest point of P.
+	ProjectP func(x [][]float64)
+
+	// f(X) = ⟨C,X⟩ + Σ Terms + Custom.
+	Terms  []Term
+	Custom Objective
+
+	// Negated is set when the file's own objective is −f, as in the SDPA format.
+	Negated  bool
+	Defaults Defaults
+}
+
+// Defaults are the settings that a file carries; zero means not given.
+type Defaults struct {
+	Tol     float64
+	MaxIter int
+	MaxTime time.Duration
+}
+
+// Linear reports whether f(X) = ⟨C,X⟩.
+func (p *Problem) Linear() bool { return len(p.Terms) == 0 && p.Custom == nil }
+
+// HasSets reports whether there is any constraint of the kinds B, P or Q.
+func (p *Problem) HasSets() bool {
+	for k := range p.Blocks {
+		if p.Blocks[k].Bounded() {
+			return true
+		}
+	}
+	return len(p.Lower) > 0 || len(p.Offset) > 0 || p.ProjectP != nil
+}
+
+// FileObjective converts a value of f to the sign that the problem's file uses.
+func (p *Problem) FileObjective(f float64) float64 {
+	if p.Negated && f != 0 {
+		return -f
+	}
+	return f
+}
