@@ -1,0 +1,8 @@
+// Sdpfplus solves semidefinite programs. Run "sdpfplus --help" for its commands.
+package main
+
+import "os"
+
+func main() {
+	os.Exit(run(os.Args[1:]))
+}
