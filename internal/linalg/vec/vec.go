@@ -1,76 +1,58 @@
-// Package vec holds the loops over long vectors. They run on the calling goroutine and do not allocate.
+// Package vec holds the loops over long vectors. They run on the calling goroutine and do not
+// allocate. The output gives the length, or x where there is none; a shorter operand panics.
+//
+// The vector kernels take whole cache lines of eight elements, and the portable loops the rest.
 package vec
+
+//go:generate go run ../simdgen
 
 import (
 	"math"
 	"unsafe"
 )
 
+// line is the number of float64s in a cache line.
+const line = 8
+
+// whole rounds n down to whole lines.
+func whole(n int) int { return n &^ (line - 1) }
+
 // Aligned returns n zeros that start on a 64-byte cache line.
 func Aligned(n int) []float64 {
-	const line = 64
-	block := make([]float64, n+line/8)
-	skip := int(-uintptr(unsafe.Pointer(&block[0])) % line / 8)
+	block := make([]float64, n+line)
+	skip := int(-uintptr(unsafe.Pointer(&block[0])) / 8 % line)
 	return block[skip : skip+n : skip+n]
 }
 
 // Dot returns x·y.
 func Dot(x, y []float64) float64 {
-	sum := 0.0
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
+	n := whole(len(x))
+	return dotPortable(x[n:], y[n:]) + dot(x[:n], y)
 }
 
-// Norm returns the Euclidean length of x.
+// Norm returns the Euclidean length of x, whose squares must not overflow.
 func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
 
-// Axpy adds a·x to y.
-func Axpy(a float64, x, y []float64) { Combine(y[:len(x)], a, x, 1, y) }
+// Axpy adds a·x to the first len(x) elements of y.
+func Axpy(a float64, x, y []float64) { Combine(y[:len(x):len(y)], a, x, 1, y) }
 
 // Combine sets dst = a·x + b·y; dst may be x or y.
 func Combine(dst []float64, a float64, x []float64, b float64, y []float64) {
-	for i := range dst {
-		dst[i] = a*x[i] + b*y[i]
-	}
+	n := whole(len(dst))
+	combinePortable(dst[n:], a, x[n:], b, y[n:])
+	combine(dst[:n], a, x, b, y)
 }
 
-// Scale sets dst = a·x.
+// Scale sets dst = a·x; dst may be x.
 func Scale(dst []float64, a float64, x []float64) {
-	for i := range dst {
-		dst[i] = a * x[i]
-	}
+	n := whole(len(dst))
+	scalePortable(dst[n:], a, x[n:])
+	scale(dst[:n], a, x)
 }
 
-// Mul sets dst[i] = x[i]·y[i].
+// Mul sets dst[i] = x[i]·y[i]; dst may be x or y.
 func Mul(dst, x, y []float64) {
-	for i := range dst {
-		dst[i] = x[i] * y[i]
-	}
-}
-
-// Narrow sets dst = a·x + b·y, rounded to single precision.
-func Narrow(dst []float32, a float64, x []float64, b float64, y []float64) {
-	for i := range dst {
-		dst[i] = float32(a*x[i] + b*y[i])
-	}
-}
-
-// DotsMixed adds Σᵢ x[i]·h[k·stride+i] to each out[k].
-func DotsMixed(out, x []float64, h []float32, stride int) {
-	for k := range out {
-		for i, v := range x {
-			out[k] += v * float64(h[k*stride+i])
-		}
-	}
-}
-
-// AddMixed adds Σₖ coef[k]·h[k·stride+i] to each y[i].
-func AddMixed(y, coef []float64, h []float32, stride int) {
-	for k, c := range coef {
-		for i := range y {
-			y[i] += c * float64(h[k*stride+i])
-		}
-	}
+	n := whole(len(dst))
+	mulPortable(dst[n:], x[n:], y[n:])
+	mul(dst[:n], x, y)
 }
