@@ -1,0 +1,178 @@
+package sparse
+
+import (
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+)
+
+// widePanel is the width from which a solve calls the dense kernels.
+const widePanel = 12
+
+// solveSpace holds right-hand sides in the factor's order, and the rows of them under one panel.
+type solveSpace struct{ permuted, gathered []float64 }
+
+// Solve overwrites x with A⁻¹x.
+func (c *Cholesky) Solve(x []float64) { c.solveVectors(x) }
+
+// SolvePair solves for two right-hand sides, reading each panel from memory once for both.
+func (c *Cholesky) SolvePair(x, y []float64) { c.solveVectors(x, y) }
+
+func (c *Cholesky) solveVectors(vectors ...[]float64) {
+	work := reuse(&c.permuted, len(vectors), len(c.order))
+	for r, x := range vectors {
+		z := work.Row(r)
+		for j, v := range c.order {
+			z[j] = x[v]
+		}
+	}
+	for k := range c.nodes {
+		for r := range vectors {
+			c.forward(&c.nodes[k], work.Row(r))
+		}
+	}
+	for k := len(c.nodes) - 1; k >= 0; k-- {
+		for r := range vectors {
+			c.backward(&c.nodes[k], work.Row(r))
+		}
+	}
+	for r, x := range vectors {
+		z := work.Row(r)
+		for j, v := range c.order {
+			x[v] = z[j]
+		}
+	}
+}
+
+// forward does one supernode's part of z ← D·L⁻¹z.
+func (c *Cholesky) forward(node *supernode, z []float64) {
+	width, panel := node.width, c.storage[node.offset:]
+	own := z[node.first:node.end()]
+	switch {
+	case width == 1:
+		own[0] *= c.reciprocal[node.first]
+		scatter(z, node.rows, 0, own[0], panel[1:])
+	case width < widePanel:
+		for j := range own {
+			own[j] = (own[j] - dot(own[:j], panel[j*width:])) * c.reciprocal[node.first+j]
+		}
+		for k, i := range node.rows {
+			z[i] -= dot(own, panel[(width+k)*width:])
+		}
+	default:
+		dense.SolveLower(dense.NoTrans, node.panel(c.storage, 0, width), own)
+		if node.below > 0 {
+			product := reuse(&c.gathered, 1, node.below).Data
+			dense.Gemv(nil, dense.NoTrans, 1, node.panel(c.storage, width, node.height()), own, 0, product)
+			scatter(z, node.rows, 0, 1, product)
+		}
+	}
+	if node.signed {
+		for j := range own {
+			own[j] *= c.sign[node.first+j]
+		}
+	}
+}
+
+// backward does one supernode's part of z ← L⁻ᵀz.
+func (c *Cholesky) backward(node *supernode, z []float64) {
+	width, panel := node.width, c.storage[node.offset:]
+	own := z[node.first:node.end()]
+	if width < widePanel {
+		for j := width - 1; j >= 0; j-- {
+			sum, at := own[j], (j+1)*width+j
+			for _, v := range own[j+1:] {
+				sum -= panel[at] * v
+				at += width
+			}
+			for _, i := range node.rows {
+				sum -= panel[at] * z[i]
+				at += width
+			}
+			own[j] = sum * c.reciprocal[node.first+j]
+		}
+		return
+	}
+	if node.below > 0 {
+		under := reuse(&c.gathered, 1, node.below).Data
+		for k, i := range node.rows {
+			under[k] = z[i]
+		}
+		dense.Gemv(nil, dense.Trans, -1, node.panel(c.storage, width, node.height()), under, 1, own)
+	}
+	dense.SolveLower(dense.Trans, node.panel(c.storage, 0, width), own)
+	for j := range own {
+		if c.reciprocal[node.first+j] == 0 {
+			own[j] = 0
+		}
+	}
+}
+
+// SolveMany overwrites b, which has N rows and a column for each right-hand side, with A⁻¹b.
+func (c *Cholesky) SolveMany(b dense.Matrix) {
+	if b.Cols == 0 {
+		return
+	}
+	z := reuse(&c.permuted, b.Rows, b.Cols)
+	for j, v := range c.order {
+		copy(z.Row(j), b.Row(int(v)))
+	}
+	for k := range c.nodes {
+		c.forwardMany(&c.nodes[k], z)
+	}
+	for k := len(c.nodes) - 1; k >= 0; k-- {
+		c.backwardMany(&c.nodes[k], z)
+	}
+	for j, v := range c.order {
+		copy(b.Row(int(v)), z.Row(j))
+	}
+}
+
+func (c *Cholesky) forwardMany(node *supernode, z dense.Matrix) {
+	own := z.Slice(node.first, node.end(), 0, z.Cols)
+	if node.width <= narrow {
+		panel := node.panel(c.storage, 0, node.height())
+		for j := range node.width {
+			vec.Scale(own.Row(j), c.reciprocal[node.first+j], own.Row(j))
+			for k := j + 1; k < panel.Rows; k++ {
+				vec.Axpy(-panel.At(k, j), own.Row(j), z.Row(int(node.row(k))))
+			}
+		}
+	} else {
+		dense.SolveLowerLeft(nil, dense.NoTrans, node.panel(c.storage, 0, node.width), own)
+		product := reuse(&c.gathered, node.below, z.Cols)
+		dense.Gemm(nil, dense.NoTrans, dense.NoTrans, 1, node.panel(c.storage, node.width, node.height()), own, 0, product)
+		for k, i := range node.rows {
+			vec.Axpy(-1, product.Row(k), z.Row(int(i)))
+		}
+	}
+	if node.signed {
+		for j := range node.width {
+			vec.Scale(own.Row(j), c.sign[node.first+j], own.Row(j))
+		}
+	}
+}
+
+func (c *Cholesky) backwardMany(node *supernode, z dense.Matrix) {
+	own := z.Slice(node.first, node.end(), 0, z.Cols)
+	if node.width <= narrow {
+		panel := node.panel(c.storage, 0, node.height())
+		for j := node.width - 1; j >= 0; j-- {
+			for k := j + 1; k < panel.Rows; k++ {
+				vec.Axpy(-panel.At(k, j), z.Row(int(node.row(k))), own.Row(j))
+			}
+			vec.Scale(own.Row(j), c.reciprocal[node.first+j], own.Row(j))
+		}
+		return
+	}
+	under := reuse(&c.gathered, node.below, z.Cols)
+	for k, i := range node.rows {
+		copy(under.Row(k), z.Row(int(i)))
+	}
+	dense.Gemm(nil, dense.Trans, dense.NoTrans, -1, node.panel(c.storage, node.width, node.height()), under, 1, own)
+	dense.SolveLowerLeft(nil, dense.Trans, node.panel(c.storage, 0, node.width), own)
+	for j := range node.width {
+		if c.reciprocal[node.first+j] == 0 {
+			clear(own.Row(j))
+		}
+	}
+}
