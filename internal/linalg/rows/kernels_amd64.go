@@ -72,6 +72,23 @@ func crossGramAVX512(mixed []float64, squares []float64, a []float64, b []float6
 //go:noescape
 func crossGramAVX2(mixed []float64, squares []float64, a []float64, b []float64, w int, first int, ptr []int32, index []int32, prefetchEnd int)
 
+func crossLanes(out []float64, a []float64, b []float64, w int, pairs []int32) {
+	switch cpu.Level {
+	case cpu.AVX512:
+		crossLanesAVX512(out, a, b, w, pairs)
+	case cpu.AVX2:
+		crossLanesAVX2(out, a, b, w, pairs)
+	default:
+		crossLanesPortable(out, a, b, w, pairs)
+	}
+}
+
+//go:noescape
+func crossLanesAVX512(out []float64, a []float64, b []float64, w int, pairs []int32)
+
+//go:noescape
+func crossLanesAVX2(out []float64, a []float64, b []float64, w int, pairs []int32)
+
 func dots(out []float64, a []float64, b []float64, w int, rewind int) {
 	switch cpu.Level {
 	case cpu.AVX512:

@@ -20,6 +20,10 @@ func crossGram(mixed []float64, squares []float64, a []float64, b []float64, w i
 	crossGramPortable(mixed, squares, a, b, w, first, ptr, index, prefetchEnd)
 }
 
+func crossLanes(out []float64, a []float64, b []float64, w int, pairs []int32) {
+	crossLanesPortable(out, a, b, w, pairs)
+}
+
 func dots(out []float64, a []float64, b []float64, w int, rewind int) {
 	dotsPortable(out, a, b, w, rewind)
 }

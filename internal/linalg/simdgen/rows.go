@@ -11,6 +11,7 @@ var rowsKernels = []kernel{
 		params: "mixed []float64, squares []float64, a []float64, b []float64, w int, first int, " + walkParams,
 		body:   sample{cross: true, gram: true}.write,
 	},
+	{name: "crossLanes", params: "out []float64, a []float64, b []float64, w int, pairs []int32", body: crossLanes},
 	{name: "dots", params: "out []float64, a []float64, b []float64, w int, rewind int", body: dots},
 	{name: "addScaled", params: "dst []float64, a []float64, coef []float64, b []float64, w int, rewind int", body: addScaled},
 	{name: "scale", params: "dst []float64, coef []float64, a []float64, w int", body: scaleRows},
@@ -101,5 +102,34 @@ func sum(c *coder) {
 			})
 			c.storeRun(double(z, "", first), sums)
 		})
+	})
+}
+
+func crossLanes(c *coder) {
+	out, a, b, w := c.pointer("out"), c.pointer("a"), c.pointer("b"), c.argument("w")
+	pair, last := c.span("pairs", 4, 0)
+	i, j, rowEnd := c.newInteger(), c.newInteger(), c.newInteger()
+	perLine := line / c.lanes()
+	ab, ba, v := c.newVectors(perLine), c.newVectors(perLine), c.newVector()
+	c.while(pair, last, 1, func(int) {
+		for k, index := range []integer{i, j} {
+			c.loadInt32(index, single(pair, "", k))
+			c.multiplyInt(index, w)
+		}
+		c.addScaled(rowEnd, i, w, 1)
+		c.zeroAll(ab)
+		c.zeroAll(ba)
+		c.sweep([]integer{i, j}, rowEnd, perLine, func(offset, bank int) {
+			c.load(v, double(a, i, offset))
+			c.addProductFrom(ab[bank], v, double(b, j, offset))
+			c.load(v, double(b, i, offset))
+			c.addProductFrom(ba[bank], v, double(a, j, offset))
+		})
+		for bank := range ab {
+			c.add(ab[bank], ba[bank])
+		}
+		c.storeRun(double(out, "", 0), ab)
+		c.advance(out, 8*line)
+		c.advance(pair, 8)
 	})
 }
