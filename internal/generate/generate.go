@@ -1,0 +1,82 @@
+// Package generate builds the families of problems on which Tang and Toh test SDPF+, from the user's
+// data or from random data that a seed fixes.
+package generate
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// entryBytes is the memory that one coefficient takes while a problem is built and written.
+const entryBytes = 32
+
+// Budget is the memory, in bytes, within which a problem must be built; zero means any.
+type Budget int64
+
+// allow refuses a problem with the given number of coefficients before any is stored.
+func (b Budget) allow(entries float64) error {
+	const gib = 1 << 30
+	if entries > math.MaxInt32 {
+		return fmt.Errorf("the problem would have %.3g coefficients, which is too many: choose a smaller one", entries)
+	}
+	if need := entries * entryBytes; b > 0 && need > float64(b) {
+		return fmt.Errorf("the problem would need %.3g GiB of memory, and there is %.3g GiB: choose a smaller one",
+			need/gib, float64(b)/gib)
+	}
+	return nil
+}
+
+func squared(n int) float64 { return float64(n) * float64(n) }
+
+func newRand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
+
+func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
+
+// builder assembles a problem with one semidefinite block.
+type builder struct {
+	model.Block
+	rhs []float64
+}
+
+func newBuilder(n int) *builder {
+	return &builder{Block: model.Block{Kind: model.Semidefinite, N: n}}
+}
+
+// constrain begins an equality with the given right-hand side, to which add gives entries.
+func (b *builder) constrain(rhs float64) (row int) {
+	b.rhs = append(b.rhs, rhs)
+	return len(b.rhs) - 1
+}
+
+func (b *builder) add(i, j int, value float64) {
+	b.A.Entries = append(b.A.Entries, model.Entry{Row: int32(len(b.rhs) - 1), I: int32(i), J: int32(j), Value: value})
+}
+
+func (b *builder) addCost(i, j int, value float64) {
+	b.C.Entries = append(b.C.Entries, model.Entry{I: int32(i), J: int32(j), Value: value})
+}
+
+func (b *builder) unitDiagonal() {
+	b.A.Entries = slices.Grow(b.A.Entries, b.N)
+	for i := range b.N {
+		b.constrain(1)
+		b.add(i, i, 1)
+	}
+}
+
+func (b *builder) unitTrace() {
+	b.constrain(1)
+	for i := range b.N {
+		b.add(i, i, 1)
+	}
+}
+
+func (b *builder) problem(terms ...model.Term) *model.Problem {
+	b.C.Canonicalize()
+	b.A.Canonicalize()
+	return &model.Problem{Blocks: []model.Block{b.Block}, RHS: b.rhs, Terms: terms}
+}
