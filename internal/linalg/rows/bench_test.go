@@ -16,6 +16,7 @@ type benchmark struct {
 func runAll(b *testing.B, shape string, items int, unit string, kernels []benchmark) {
 	for _, kernel := range kernels {
 		b.Run(kernel.name+"/"+shape, func(b *testing.B) {
+			kernel.run() // touch the output's pages
 			for b.Loop() {
 				kernel.run()
 			}

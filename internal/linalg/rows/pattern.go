@@ -2,10 +2,10 @@ package rows
 
 const (
 	// prefetchAhead is how many entries early the kernels request a row: enough to hide a trip to memory.
-	prefetchAhead = 16
+	prefetchAhead = 24
 	// prefetchFrom is the number of float64s in the factors from which they do so. Below it the rows
 	// are in a near cache already, and the requests only cost time.
-	prefetchFrom = 1 << 19
+	prefetchFrom = 1 << 16
 )
 
 // Pattern lists the entries (i, j) of a sparse matrix by rows: j = Index[k] for Ptr[i] ≤ k < Ptr[i+1].

@@ -3,7 +3,7 @@ package main
 import "math"
 
 // prefetchAhead is how many entries early a row is requested; rows.prefetchAhead must agree.
-const prefetchAhead = 16
+const prefetchAhead = 24
 
 // walk holds the registers of a pass over a sparse pattern.
 type walk struct {
