@@ -1,6 +1,9 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 const (
 	line     = 8 // float64s in a cache line; kernels work on whole lines
@@ -76,6 +79,13 @@ func (c *coder) span(slice string, elementSize, short int) (start, end integer) 
 func (c *coder) scalar(name string) vector {
 	v := c.newVector()
 	c.broadcast(v, c.word(name))
+	return v
+}
+
+func (c *coder) constant(value float64, scratch integer) vector {
+	v := c.newVector()
+	c.set(scratch, int64(math.Float64bits(value)))
+	c.broadcastBits(v, scratch)
 	return v
 }
 

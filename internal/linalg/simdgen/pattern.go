@@ -1,7 +1,5 @@
 package main
 
-import "math"
-
 // prefetchAhead is how many entries early a row is requested; rows.prefetchAhead must agree.
 const prefetchAhead = 24
 
@@ -104,9 +102,7 @@ func newSampler(c *coder, kind sample) sampler {
 	if s.cross {
 		s.mixed, s.a = c.pointer("mixed"), c.pointer("a")
 		s.factors = append(s.factors, s.a)
-		s.half, s.ab, s.ba = c.newVector(), c.newVector(), c.newVector()
-		c.set(s.j, int64(math.Float64bits(0.5)))
-		c.broadcastBits(s.half, s.j)
+		s.half, s.ab, s.ba = c.constant(0.5, s.j), c.newVector(), c.newVector()
 	}
 	return s
 }

@@ -8,6 +8,7 @@ var vecKernels = []kernel{
 	{name: "dot", params: "x []float64, y []float64", sums: true, body: dot},
 	{name: "combine", params: "dst []float64, a float64, x []float64, b float64, y []float64", body: combine},
 	{name: "narrow", params: "dst []float32, a float64, x []float64, b float64, y []float64", body: narrow},
+	{name: "recur", params: "dst []float64, a float64, b float64, x []float64, y []float64", body: recur},
 	{name: "scale", params: "dst []float64, a float64, x []float64", body: scale},
 	{name: "mul", params: "dst []float64, x []float64, y []float64", body: mul},
 	{name: "dotsMixed", params: "out []float64, x []float64, h []float32, stride int", body: dotsMixed},
@@ -39,6 +40,16 @@ func combination(c *coder) func(v vector, i integer, offset int) {
 		c.multiplyFrom(v, b, double(y, i, offset))
 		c.addProductFrom(v, a, double(x, i, offset))
 	}
+}
+
+func recur(c *coder) {
+	a, b, minusOne := c.scalar("a"), c.scalar("b"), c.constant(-1, c.newInteger())
+	old, x, y := c.pointer("dst"), c.pointer("x"), c.pointer("y")
+	elementwise(c, c.asDoubles, func(v vector, i integer, offset int) {
+		c.multiplyFrom(v, a, double(old, i, offset))
+		c.addProductFrom(v, b, double(x, i, offset))
+		c.addProductFrom(v, minusOne, double(y, i, offset))
+	})
 }
 
 func scale(c *coder) {

@@ -55,6 +55,23 @@ func narrowAVX512(dst []float32, a float64, x []float64, b float64, y []float64)
 //go:noescape
 func narrowAVX2(dst []float32, a float64, x []float64, b float64, y []float64)
 
+func recur(dst []float64, a float64, b float64, x []float64, y []float64) {
+	switch cpu.Level {
+	case cpu.AVX512:
+		recurAVX512(dst, a, b, x, y)
+	case cpu.AVX2:
+		recurAVX2(dst, a, b, x, y)
+	default:
+		recurPortable(dst, a, b, x, y)
+	}
+}
+
+//go:noescape
+func recurAVX512(dst []float64, a float64, b float64, x []float64, y []float64)
+
+//go:noescape
+func recurAVX2(dst []float64, a float64, b float64, x []float64, y []float64)
+
 func scale(dst []float64, a float64, x []float64) {
 	switch cpu.Level {
 	case cpu.AVX512:

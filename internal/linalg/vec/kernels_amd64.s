@@ -197,6 +197,68 @@ done2:
 	VZEROUPPER
 	RET
 
+// func recurAVX512(dst []float64, a float64, b float64, x []float64, y []float64)
+TEXT ·recurAVX512(SB), NOSPLIT, $0-88
+	VBROADCASTSD a+24(FP), Z0
+	VBROADCASTSD b+32(FP), Z1
+	MOVQ $-4616189618054758400, AX
+	VMOVQ AX, X2
+	VBROADCASTSD X2, Z2
+	MOVQ dst_base+0(FP), BX
+	MOVQ x_base+40(FP), CX
+	MOVQ y_base+64(FP), DX
+	MOVQ dst_base+0(FP), SI
+	MOVQ dst_len+8(FP), DI
+	MOVQ $0, R8
+	CMPQ R8, DI
+	JGE done2
+
+loop1:
+	VMULPD (BX)(R8*8), Z0, Z3
+	VFMADD231PD (CX)(R8*8), Z1, Z3
+	VFMADD231PD (DX)(R8*8), Z2, Z3
+	VMOVUPD Z3, (SI)(R8*8)
+	ADDQ $8, R8
+	CMPQ R8, DI
+	JLT loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func recurAVX2(dst []float64, a float64, b float64, x []float64, y []float64)
+TEXT ·recurAVX2(SB), NOSPLIT, $0-88
+	VBROADCASTSD a+24(FP), Y0
+	VBROADCASTSD b+32(FP), Y1
+	MOVQ $-4616189618054758400, AX
+	VMOVQ AX, X2
+	VBROADCASTSD X2, Y2
+	MOVQ dst_base+0(FP), BX
+	MOVQ x_base+40(FP), CX
+	MOVQ y_base+64(FP), DX
+	MOVQ dst_base+0(FP), SI
+	MOVQ dst_len+8(FP), DI
+	MOVQ $0, R8
+	CMPQ R8, DI
+	JGE done2
+
+loop1:
+	VMULPD (BX)(R8*8), Y0, Y3
+	VFMADD231PD (CX)(R8*8), Y1, Y3
+	VFMADD231PD (DX)(R8*8), Y2, Y3
+	VMOVUPD Y3, (SI)(R8*8)
+	VMULPD 32(BX)(R8*8), Y0, Y3
+	VFMADD231PD 32(CX)(R8*8), Y1, Y3
+	VFMADD231PD 32(DX)(R8*8), Y2, Y3
+	VMOVUPD Y3, 32(SI)(R8*8)
+	ADDQ $8, R8
+	CMPQ R8, DI
+	JLT loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 // func scaleAVX512(dst []float64, a float64, x []float64)
 TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD a+24(FP), Z0

@@ -40,6 +40,18 @@ func narrow(dst []float32, a float64, x []float64, b float64, y []float64) {
 //go:noescape
 func narrowNEON(dst []float32, a float64, x []float64, b float64, y []float64)
 
+func recur(dst []float64, a float64, b float64, x []float64, y []float64) {
+	switch cpu.Level {
+	case cpu.NEON:
+		recurNEON(dst, a, b, x, y)
+	default:
+		recurPortable(dst, a, b, x, y)
+	}
+}
+
+//go:noescape
+func recurNEON(dst []float64, a float64, b float64, x []float64, y []float64)
+
 func scale(dst []float64, a float64, x []float64) {
 	switch cpu.Level {
 	case cpu.NEON:

@@ -16,6 +16,10 @@ func narrow(dst []float32, a float64, x []float64, b float64, y []float64) {
 	narrowPortable(dst, a, x, b, y)
 }
 
+func recur(dst []float64, a float64, b float64, x []float64, y []float64) {
+	recurPortable(dst, a, b, x, y)
+}
+
 func scale(dst []float64, a float64, x []float64) {
 	scalePortable(dst, a, x)
 }

@@ -27,6 +27,12 @@ func narrowPortable(dst []float32, a float64, x []float64, b float64, y []float6
 	}
 }
 
+func recurPortable(dst []float64, a, b float64, x, y []float64) {
+	for i, v := range dst {
+		dst[i] = a*v + b*x[i] - y[i]
+	}
+}
+
 func scalePortable(dst []float64, a float64, x []float64) {
 	for i := range dst {
 		dst[i] = a * x[i]

@@ -43,6 +43,13 @@ func Combine(dst []float64, a float64, x []float64, b float64, y []float64) {
 	combine(dst[:n], a, x, b, y)
 }
 
+// Recur sets dst = a·dst + b·x − y, the step of a three-term recurrence.
+func Recur(dst []float64, a, b float64, x, y []float64) {
+	n := whole(len(dst))
+	recurPortable(dst[n:], a, b, x[n:], y[n:])
+	recur(dst[:n], a, b, x, y)
+}
+
 // Scale sets dst = a·x; dst may be x.
 func Scale(dst []float64, a float64, x []float64) {
 	n := whole(len(dst))

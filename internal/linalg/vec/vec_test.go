@@ -43,6 +43,7 @@ func TestElementwise(t *testing.T) {
 		agree(t, "Combine", n, func(v doubles) { Combine(v, 3, x, -5, y) }, func(v doubles) { combinePortable(v, 3, x, -5, y) })
 		agree(t, "Combine in place", n, func(v doubles) { Combine(v, 3, v, -5, y) }, func(v doubles) { combinePortable(v, 3, v, -5, y) })
 		agree(t, "Axpy", n, func(v doubles) { Axpy(3, x, v) }, func(v doubles) { combinePortable(v, 3, x, 1, v) })
+		agree(t, "Recur", n, func(v doubles) { Recur(v, 3, 7, x, y) }, func(v doubles) { recurPortable(v, 3, 7, x, y) })
 		agree(t, "Scale", n, func(v doubles) { Scale(v, 3, x) }, func(v doubles) { scalePortable(v, 3, x) })
 		agree(t, "Mul", n, func(v doubles) { Mul(v, x, y) }, func(v doubles) { mulPortable(v, x, y) })
 		agree(t, "Dot", 1, func(v doubles) { v[0] = Dot(x, y) }, func(v doubles) { v[0] = dotPortable(x, y) })
