@@ -21,15 +21,17 @@ type Residuals struct {
 	Pfeas, Dfeas, Comp, Pdgap float64
 	DfeasAccuracy             Accuracy
 
-	// Guard estimates the relative error of the objective that the measures above can hide, chiefly
-	// Σ tr(X_k)·max(0, −λ_min(S_k)) / (1 + |Fval| + |Dfval|).
+	// Guard estimates the relative error of the objective that the measures above can hide. With
+	// G = Σ tr(X_k)·max(0, −λ_min(S_k)), it is the larger of G/(1 + |Fval| + |Dfval|) and
+	// max(Fval − Dfval + G, yᵀ(b − A(X)))/(1 + |Fval|) · GuardAllowance/ObjectiveAllowance.
 	Guard float64
 }
 
-// A point may be optimal with a gap and a guard of these multiples of the tolerance.
+// A point may be optimal with a gap, a guard and an objective error of these multiples of the tolerance.
 const (
-	GapAllowance   = 10
-	GuardAllowance = 5
+	GapAllowance       = 10
+	GuardAllowance     = 5
+	ObjectiveAllowance = 16
 )
 
 // Error is the smallest tolerance at which the point is optimal.

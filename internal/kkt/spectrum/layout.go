@@ -1,0 +1,149 @@
+// Package spectrum assembles weighted sums of one block's coefficient matrices and finds how far
+// they are from semidefinite: exactly, by a Cholesky certificate, or by an estimate.
+package spectrum
+
+import (
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// A block is held in full where that is about as cheap as its pattern.
+const (
+	denseOrder   = 300 // up to this order, always
+	denseEntries = 10  // with more than n²/denseEntries coefficients
+	denseRank    = 8   // with more than n/denseRank rank-one parts
+)
+
+// Layout is the storage that all weighted sums of some maps share, with its symbolic analysis.
+type Layout struct {
+	n    int
+	maps []*model.Map
+	full bool
+
+	pattern sparse.Pattern
+	slots   [][]int32 // for each map, the place of each entry in the pattern
+
+	analysed bool
+	symbolic *sparse.Symbolic // nil if a sparse factor costs too much
+}
+
+// NewLayout prepares sums of maps on a block of order n. With full set they are held in full, and
+// can take a dense addend.
+func NewLayout(n int, maps []*model.Map, full bool) *Layout {
+	entries, rank := 0, 0
+	for _, m := range maps {
+		entries, rank = entries+len(m.Entries), rank+len(m.LowRank)
+	}
+	l := &Layout{n: n, maps: maps}
+	if l.full = full || n <= denseOrder || entries > n*n/denseEntries || rank > n/denseRank; !l.full {
+		l.mergePatterns()
+	}
+	return l
+}
+
+// mergePatterns finds the union of the maps' patterns and the diagonal, by a bucket sort.
+func (l *Layout) mergePatterns() {
+	ends := make([]int, l.n+1)
+	for _, m := range l.maps {
+		for _, e := range m.Entries {
+			ends[e.I+1]++
+		}
+	}
+	for i := range l.n {
+		ends[i+1] += ends[i] + 1
+	}
+	index := make([]int32, ends[l.n])
+	for i := range l.n {
+		index[ends[i]] = int32(i)
+		ends[i]++
+	}
+	for _, m := range l.maps {
+		for _, e := range m.Entries {
+			index[ends[e.I]] = e.J
+			ends[e.I]++
+		}
+	}
+	ptr, start := make([]int, l.n+1), 0
+	for i := range l.n {
+		row := index[start:ends[i]]
+		slices.Sort(row)
+		ptr[i+1], start = ptr[i]+copy(index[ptr[i]:], slices.Compact(row)), ends[i]
+	}
+	l.pattern = sparse.Pattern{N: l.n, Ptr: ptr, Index: index[:ptr[l.n]]}
+	for _, m := range l.maps {
+		slots := make([]int32, len(m.Entries))
+		for k, e := range m.Entries {
+			at, _ := slices.BinarySearch(index[ptr[e.I]:ptr[e.I+1]], e.J)
+			slots[k] = int32(ptr[e.I] + at)
+		}
+		l.slots = append(l.slots, slots)
+	}
+}
+
+// Assemble returns scale·(addend + Σ_k Σ_i weights[k][i]·(row i of map k)). Nil stands for zero.
+func (l *Layout) Assemble(team *par.Team, scale float64, weights [][]float64, addend []float64) *Matrix {
+	s := &Matrix{layout: l, team: team}
+	if l.full {
+		s.full = dense.New(l.n, l.n)
+		if len(addend) > 0 {
+			vec.Scale(s.full.Data[:len(addend)], scale, addend)
+		}
+	} else {
+		s.values = make([]float64, len(l.pattern.Index))
+	}
+	var parts []model.RankOne
+	for k, m := range l.maps {
+		w := weights[k]
+		if len(w) == 0 {
+			continue
+		}
+		for t, e := range m.Entries {
+			if value := scale * w[e.Row] * e.Value; l.full {
+				s.full.Data[int(e.J)*l.n+int(e.I)] += value
+			} else {
+				s.values[l.slots[k][t]] += value
+			}
+		}
+		for _, part := range m.LowRank {
+			if part.Weight *= scale * w[part.Row]; part.Weight != 0 {
+				parts = append(parts, part)
+			}
+		}
+	}
+	s.add(parts)
+	return s
+}
+
+// AddSquaredNorms adds the squared Frobenius norm of each row of the map to sums.
+func AddSquaredNorms(sums []float64, m *model.Map) {
+	for _, e := range m.Entries {
+		sums[e.Row] += multiplicity(e.I, e.J) * e.Value * e.Value
+	}
+	for k, part := range m.LowRank {
+		u := part.Vector
+		at, _ := slices.BinarySearchFunc(m.Entries, model.Entry{Row: int32(part.Row)}, model.CompareEntries)
+		sum := part.Weight * vec.Dot(u, u) * vec.Dot(u, u)
+		for ; at < len(m.Entries) && int(m.Entries[at].Row) == part.Row; at++ {
+			e := m.Entries[at]
+			sum += 2 * multiplicity(e.I, e.J) * e.Value * u[e.I] * u[e.J]
+		}
+		for t := k - 1; t >= 0 && m.LowRank[t].Row == part.Row; t-- {
+			overlap := vec.Dot(u, m.LowRank[t].Vector)
+			sum += 2 * m.LowRank[t].Weight * overlap * overlap
+		}
+		sums[part.Row] = max(0, sums[part.Row]+part.Weight*sum)
+	}
+}
+
+// multiplicity is the number of places in the matrix that an entry stands for.
+func multiplicity(i, j int32) float64 {
+	if i == j {
+		return 1
+	}
+	return 2
+}
