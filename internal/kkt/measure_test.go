@@ -222,7 +222,7 @@ func TestPfeasCoversSetsAndCones(t *testing.T) {
 		"inequality": func(p *model.Problem) { p.Upper[0] = 0.4 },
 		"bounds":     func(p *model.Problem) { p.Blocks[0].Upper = model.Field{0.9} },
 		"conic":      func(p *model.Problem) { p.Offset[2] = 0.9 },
-		"face":       func(p *model.Problem) { p.Blocks[0].Face[0][0] = 2 },
+		"face-8":     func(p *model.Problem) { p.Blocks[0].Face[0][0] = 2 },
 	} {
 		c := general(name)
 		if spoil(c.Problem); measure(t, c).Pfeas < 0.01 {
