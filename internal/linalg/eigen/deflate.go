@@ -23,38 +23,44 @@ type leak struct {
 const maxLeak = 0.1
 
 // measureCoupling uses the last column x of the block, which is random: ‖Eᵀx‖ ≈ ‖E‖_F·‖x‖/√n.
+// It has nothing of the outliers, whose part the Lanczos run has measured.
 func (s *search) measureCoupling() {
 	overlap := s.project(s.image, s.Deflate)
 	s.leak = leak{
-		coupling: columnNorm(overlap, s.width-1) * math.Sqrt(float64(s.n)),
+		coupling: math.Hypot(s.leak.coupling, columnNorm(overlap, s.width-1)*math.Sqrt(float64(s.n))),
 		residual: s.spectrum.upper - s.spectrum.lower,
 		period:   3,
 	}
 }
 
 func (s *search) deflateIfDue() {
-	l := &s.leak
-	if s.Deflate.Cols == 0 || l.age < l.period {
-		return
-	}
-	age := float64(l.age)
-	share := vec.Norm(s.deflate().Data) / math.Sqrt(s.squaredNorm(s.current))
-	allowed := min(maxLeak, leakShare*l.residual/l.coupling)
-	// The leak grows with the square of the steps. A period of two would save nothing.
-	period := 2*age + 2
-	if share > 0 {
-		period = min(period, age*math.Sqrt(allowed/share))
-	}
-	if l.period = 1; period >= 3 {
-		l.period = int(period)
+	if s.leak.age >= s.leak.period {
+		s.deflate()
 	}
 }
 
 // deflate projects Q out of both terms of the recurrence, and returns what current had of it.
 func (s *search) deflate() dense.Matrix {
-	if s.leak.age > 1 {
+	age := s.leak.age
+	s.leak.age = 0
+	if age > 1 {
 		s.project(s.previous, s.Deflate)
 	}
-	s.leak.age = 0
-	return s.project(s.current, s.Deflate)
+	overlap := s.project(s.current, s.Deflate)
+	if age > 0 && s.Deflate.Cols > 0 {
+		s.leak.adapt(float64(age), vec.Norm(overlap.Data)/math.Sqrt(s.squaredNorm(s.current)))
+	}
+	return overlap
+}
+
+// adapt sets the period from the share that leaked in so many steps, taking it to grow with their square.
+func (l *leak) adapt(steps, share float64) {
+	period := 2*steps + 2
+	if share > 0 {
+		period = min(period, steps*math.Sqrt(min(maxLeak, leakShare*l.residual/l.coupling)/share))
+	}
+	l.period = 1
+	if period >= 3 { // after two steps both terms need projecting, which saves nothing
+		l.period = int(period)
+	}
 }

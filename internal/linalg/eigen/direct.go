@@ -11,7 +11,7 @@ import (
 // denseIsCheaper reports that the steps so far, of order n·width each, have cost about as much as
 // the n³ of a full diagonalisation. Changing over then at most doubles the better method's cost.
 func (s *search) denseIsCheaper() bool {
-	return s.n <= neverDense && s.applies >= 100+s.n*s.n/(8*s.width)
+	return s.n <= neverDense && s.applies >= 100+s.n*s.n/(16*s.width)
 }
 
 // diagonalise forms the compression of S with one product, and takes its lowest pairs. It changes

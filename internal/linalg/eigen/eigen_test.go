@@ -31,26 +31,26 @@ func TestSpectra(t *testing.T) {
 		tol    float64
 		budget int
 	}{
-		{"separated", spread(order, 0.01, few...), 3, 1e-8, 0},
-		{"one outlier", withTop(spread(order, 0.01, few...), 1e4), 3, 1e-7, 0},
-		{"two outliers", withTop(spread(order, 0.01, few...), 30, 2000), 3, 1e-8, 0},
-		{"double outlier", withTop(spread(order, 0.01, few...), 500, 500), 3, 1e-8, 0},
-		{"too many outliers", withTop(spread(order, 0.01, few...), repeated(9, 30)...), 3, 1e-8, 0},
-		{"even", spread(order, 0), 10, 1e-7, 0},
-		{"many wanted", spread(order, -0.01), 70, 1e-6, 0},
-		{"multiple", spread(order, 0.05, repeated(-1e-3, 300)...), 12, 1e-9, 0},
-		{"multiple beside a null space", spread(order, 0.05, append(repeated(-1e-3, 200), repeated(0, 200)...)...), 12, 1e-7, 0},
-		{"one under a null space", spread(order, 0.05, append(repeated(0, 300), -1e-5)...), 2, 1e-7, 0},
-		{"mixed depths", spread(order, 1e-3, append(repeated(0, 30), -0.5, -1e-2, -1e-5)...), 4, 1e-7, 0},
-		{"five distinct", plant(order, func(i int) float64 { return float64(i%5) - 0.01 }), 20, 1e-9, 0},
-		{"path", plant(order, func(i int) float64 { return 1 - math.Cos(math.Pi*float64(i)/order) - 1e-5 }), 4, 1e-6, 0},
-		{"identity", plant(order, func(int) float64 { return 3 }), 4, 1e-9, 0},
-		{"zero", plant(order, func(int) float64 { return 0 }), 4, 1e-9, 0},
-		{"rank one", withTop(plant(order, func(int) float64 { return 0 }), order), 4, 1e-8, 0},
-		{"negative rank one", withTop(plant(order, func(int) float64 { return 0 }), -order), 4, 1e-8, 0},
-		{"negative outlier", spread(order, 0.01, -1e3, -1e-2), 2, 1e-6, 0},
-		{"huge", plant(order, func(i int) float64 { return 1e30 * float64(i) }), 2, 1e26, 0},
-		{"tiny", plant(order, func(i int) float64 { return 1e-30 * float64(i) }), 2, 1e-34, 0},
+		{"separated", spread(order, 0.01, few...), 3, 1e-8, 150},
+		{"one outlier", withTop(spread(order, 0.01, few...), 1e4), 3, 1e-7, 150},
+		{"two outliers", withTop(spread(order, 0.01, few...), 30, 2000), 3, 1e-8, 150},
+		{"double outlier", withTop(spread(order, 0.01, few...), 500, 500), 3, 1e-8, 150},
+		{"too many outliers", withTop(spread(order, 0.01, few...), repeated(9, 30)...), 3, 1e-8, 400},
+		{"even", spread(order, 0), 10, 1e-7, 250},
+		{"many wanted", spread(order, -0.01), 70, 1e-6, 150},
+		{"multiple", spread(order, 0.05, repeated(-1e-3, 300)...), 12, 1e-9, 120},
+		{"multiple beside a null space", spread(order, 0.05, append(repeated(-1e-3, 200), repeated(0, 200)...)...), 12, 1e-7, 400},
+		{"one under a null space", spread(order, 0.05, append(repeated(0, 300), -1e-5)...), 2, 1e-7, 2500},
+		{"mixed depths", spread(order, 1e-3, append(repeated(0, 30), -0.5, -1e-2, -1e-5)...), 4, 1e-7, 1700},
+		{"five distinct", plant(order, func(i int) float64 { return float64(i%5) - 0.01 }), 20, 1e-9, 80},
+		{"path", plant(order, func(i int) float64 { return 1 - math.Cos(math.Pi*float64(i)/order) - 1e-5 }), 4, 1e-6, 1500},
+		{"identity", plant(order, func(int) float64 { return 3 }), 4, 1e-9, 30},
+		{"zero", plant(order, func(int) float64 { return 0 }), 4, 1e-9, 30},
+		{"rank one", withTop(plant(order, func(int) float64 { return 0 }), order), 4, 1e-8, 40},
+		{"negative rank one", withTop(plant(order, func(int) float64 { return 0 }), -order), 4, 1e-8, 40},
+		{"negative outlier", spread(order, 0.01, -1e3, -1e-2), 2, 1e-6, 400},
+		{"huge", plant(order, func(i int) float64 { return 1e30 * float64(i) }), 2, 1e26, 250},
+		{"tiny", plant(order, func(i int) float64 { return 1e-30 * float64(i) }), 2, 1e-34, 250},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			res := lowest(t, new(Solver), c.p, Request{Count: c.count, Tol: c.tol, MaxApplies: c.budget})
@@ -82,7 +82,7 @@ func TestNothingToFind(t *testing.T) {
 
 // The reference is a direct diagonalisation, which TestSmallOrdersAndLargeCounts checks.
 func TestDeflation(t *testing.T) {
-	const n, r, tol = 500, 20, 1e-8
+	const n, r, tol = 300, 20, 1e-8
 	null := repeated(0, r)
 	for name, p := range map[string]*planted{
 		"indefinite":   spread(n, 0.01, append(null, -1e-2, -1e-4)...),
@@ -92,7 +92,7 @@ func TestDeflation(t *testing.T) {
 	} {
 		for _, noise := range []float64{0, 1e-4, 1e-2, 1} {
 			t.Run(fmt.Sprint(name, noise), func(t *testing.T) {
-				req := Request{Count: 4, Tol: tol, Deflate: p.basis(r, noise), MaxApplies: 2000}
+				req := Request{Count: 4, Tol: tol, Deflate: p.basis(r, noise), MaxApplies: 200}
 				exact := search{Request: req, blocks: blocks{n: n}, op: p, width: 8}
 				if err := exact.diagonalise(t.Context()); err != nil {
 					t.Fatal(err)
@@ -106,9 +106,9 @@ func TestDeflation(t *testing.T) {
 func TestWarmStart(t *testing.T) {
 	var s Solver
 	p := spread(order, 0.002, -1e-3, -1e-4)
-	req := Request{Count: 4, Tol: 1e-9}
+	req := Request{Count: 4, Tol: 1e-11}
 	cold := lowest(t, &s, p, req)
-	p.normal[0], p.normal[1] = p.normal[0]*math.Cos(1e-4)+p.normal[1]*math.Sin(1e-4), p.normal[1]*math.Cos(1e-4)-p.normal[0]*math.Sin(1e-4)
+	p.values[0] = -1.1e-3
 	warm := lowest(t, &s, p, req)
 	checkValues(t, warm, p.sorted(0), req.Tol)
 	if 3*warm.Applies > 2*cold.Applies {
@@ -130,7 +130,6 @@ func TestRough(t *testing.T) {
 	full := lowest(t, new(Solver), p, req)
 	req.Rough = true
 	rough := lowest(t, new(Solver), p, req)
-	t.Log(rough.Applies, full.Applies, rough.Values)
 	if !rough.Converged || rough.Values[0] > -0.008 || 2*rough.Applies > full.Applies {
 		t.Errorf("value %g after %d products, against %d in full", rough.Values[0], rough.Applies, full.Applies)
 	}

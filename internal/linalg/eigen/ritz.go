@@ -53,11 +53,14 @@ func product(a dense.Matrix, op dense.Op, b dense.Matrix) dense.Matrix {
 	return c
 }
 
-// condition makes the columns of current orthogonal to Q and well independent, replacing any that
-// are lost. It returns W such that current·Wᵀ is orthonormal.
+// condition makes the columns of current orthogonal to Q and the outliers, and well independent,
+// replacing any that are lost. It returns W such that current·Wᵀ is orthonormal.
 func (s *search) condition() (dense.Matrix, error) {
 	for range maxRepairs {
 		overlap := s.deflate()
+		for _, x := range []dense.Matrix{s.current, s.previous} {
+			s.subtractOutliers(x, x, func(outlier) float64 { return 1 })
+		}
 		gram := s.inner(s.current, s.current)
 		cancelled := false
 		for j := range s.width {
@@ -71,9 +74,6 @@ func (s *search) condition() (dense.Matrix, error) {
 		for _, j := range lost {
 			s.randomise(s.current.Slice(0, s.n, j, j+1))
 			s.moving = false
-		}
-		if len(lost) > 0 {
-			s.subtractOutliers(s.current, s.current, func(outlier) float64 { return 1 })
 		}
 	}
 	return dense.Matrix{}, errors.New("eigenvalue search cannot leave the deflated space: its basis is not orthonormal")

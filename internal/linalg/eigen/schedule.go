@@ -59,7 +59,9 @@ func (p *schedule) suspect() int {
 	hidden := p.values[0] - p.depth()
 	gain := 0.0
 	for _, g := range p.done {
-		gain += float64(g.steps) * (g.rate(hidden) - g.rate(p.values[p.width-1]))
+		if g.upper == p.spectrum.upper { // under a bound that proved wrong, the top grew instead
+			gain += float64(g.steps) * (g.rate(hidden) - g.rate(p.values[p.width-1]))
+		}
 	}
 	column, room := 0, 0.0
 	for j, r := range p.residuals {

@@ -67,7 +67,6 @@ func (s *search) start(warm dense.Matrix) error {
 		s.current.Slice(0, s.n, 0, kept).CopyFrom(warm.Slice(0, s.n, 0, kept))
 	}
 	s.randomise(s.current.Slice(0, s.n, kept, s.width))
-	s.subtractOutliers(s.current, s.current, func(outlier) float64 { return 1 })
 	if _, err := s.condition(); err != nil {
 		return err
 	}

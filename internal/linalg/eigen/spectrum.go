@@ -3,6 +3,7 @@ package eigen
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
@@ -72,6 +73,7 @@ func (s *search) survey(ctx context.Context, q dense.Matrix) error {
 
 func (s *search) raiseUpper(top float64) {
 	s.spectrum.upper = top + max(upperMargin*(top-s.spectrum.lower), s.accuracy())
+	s.spectrum.outliers = slices.DeleteFunc(s.spectrum.outliers, func(u outlier) bool { return u.value <= s.spectrum.upper })
 }
 
 // lanczos returns orthonormal rows V, the lower triangle of T = V·S·Vᵀ, and the length of what the
@@ -117,6 +119,9 @@ func (s *search) orthogonalise(basis dense.Matrix, k int, q dense.Matrix) float6
 		overlap := make([]float64, q.Cols)
 		dense.Gemv(s.team, dense.Trans, 1, q, v, 0, overlap)
 		dense.Gemv(s.team, dense.NoTrans, -1, q, overlap, 1, v)
+		if k > 0 { // v is a product, so this shows how strongly the outliers couple to q
+			s.leak.coupling = math.Hypot(s.leak.coupling, vec.Norm(overlap))
+		}
 	}
 	return vec.Norm(v)
 }
