@@ -49,9 +49,7 @@ func (m *Map) Canonicalize() {
 			e.I, e.J = e.J, e.I
 		}
 	}
-	if !slices.IsSortedFunc(m.Entries, CompareEntries) {
-		slices.SortFunc(m.Entries, CompareEntries)
-	}
+	SortEntries(m.Entries)
 	kept := m.Entries[:0]
 	for k := 0; k < len(m.Entries); {
 		sum := m.Entries[k]

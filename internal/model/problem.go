@@ -90,6 +90,7 @@ type Problem struct {
 	// Negated is set when the file's own objective is −f, as in the SDPA format.
 	Negated  bool
 	Defaults Defaults
+	Origin   *Origin // nil if the blocks and rows are the file's own
 }
 
 // Defaults are the settings that a file carries; zero means not given.

@@ -1,0 +1,224 @@
+package format
+
+import (
+	"archive/zip"
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+)
+
+// headSize is enough of a file to tell its format.
+const headSize = 4096
+
+// stream is a file's content, with any compression taken off.
+type stream struct {
+	*bufio.Reader
+	size    int64 // zero if unknown
+	budget  *limit.Budget
+	closers []io.Closer
+}
+
+// Decompress returns the content of r, whether it is plain, compressed with gzip, xz, bzip2 or zstd,
+// or the one file in a zip archive. Closing the result does not close r.
+func Decompress(r io.Reader) (io.ReadCloser, error) {
+	return newStream(context.Background(), r, 0, new(limit.Budget))
+}
+
+func newStream(ctx context.Context, r io.Reader, size int64, budget *limit.Budget) (*stream, error) {
+	s := &stream{Reader: bufio.NewReaderSize(&guard{ctx: ctx, source: r}, headSize), size: size, budget: budget}
+	whole, _ := r.(io.ReaderAt)
+	for layers := 0; ; layers++ {
+		head, err := s.head()
+		name := compression(head)
+		if err == nil && name == "" {
+			return s, nil
+		}
+		if err == nil && layers == limit.Layers {
+			err = fmt.Errorf("the file is compressed more than %d times over", limit.Layers)
+		}
+		var inner io.Reader
+		if err == nil {
+			inner, err = s.unpack(name, whole)
+		}
+		if err != nil {
+			s.Close()
+			return nil, err
+		}
+		s.Reader, s.size, whole = bufio.NewReaderSize(&guard{ctx: ctx, source: inner, layer: name}, headSize), 0, nil
+	}
+}
+
+// head returns the first bytes without consuming them.
+func (s *stream) head() ([]byte, error) {
+	head, err := s.Peek(headSize)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return head, err
+}
+
+// Close releases the decompressors.
+func (s *stream) Close() error {
+	for _, c := range slices.Backward(s.closers) {
+		c.Close() // a fault in the data has already been reported by Read
+	}
+	return nil
+}
+
+func compression(head []byte) string {
+	starts := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
+	switch {
+	case starts("\x1f\x8b"):
+		return "gzip"
+	case starts("\xfd7zXZ\x00"):
+		return "xz"
+	case starts("BZh") && len(head) > 4 && (head[4] == 0x31 || head[4] == 0x17):
+		return "bzip2"
+	case starts("\x28\xb5\x2f\xfd") || starts("\x50\x2a\x4d\x18"): // a frame, or the skippable one of pzstd
+		return "zstd"
+	case starts("PK\x03\x04") || starts("PK\x05\x06"):
+		return "zip"
+	}
+	return ""
+}
+
+// unpack opens one layer. If whole is not nil it gives random access to the same bytes.
+func (s *stream) unpack(name string, whole io.ReaderAt) (inner io.Reader, err error) {
+	switch name {
+	case "gzip":
+		inner, err = gzip.NewReader(s.Reader)
+	case "bzip2":
+		inner = bzip2.NewReader(s.Reader)
+	case "xz":
+		return s.unpackXZ()
+	case "zstd":
+		var d *zstd.Decoder
+		if d, err = zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limit.Window)); err == nil {
+			inner, s.closers = d, append(s.closers, d.IOReadCloser())
+		}
+	default:
+		return s.unpackZip(whole)
+	}
+	return inner, layerError(name, err)
+}
+
+// unpackXZ first looks at the dictionary size, which the decoder allocates on the header's word.
+func (s *stream) unpackXZ() (io.Reader, error) {
+	const firstBlock, lzma2Filter = 12, "\x21\x01"
+	if head, _ := s.head(); len(head) > firstBlock {
+		block := head[firstBlock:min(len(head), firstBlock+4*int(head[firstBlock]))]
+		if k := bytes.LastIndex(block, []byte(lzma2Filter)); k >= 0 && k+2 < len(block) {
+			code := min(block[k+2], 40)
+			window := int64(2|code&1) << (code/2 + 11)
+			if window > limit.Window {
+				return nil, fmt.Errorf("the xz data asks for a dictionary of %s, and the limit is %s; unpack it with xz -d", limit.Size(window), limit.Size(limit.Window))
+			}
+			if err := s.budget.Take(window); err != nil {
+				return nil, err
+			}
+		}
+	}
+	inner, err := xz.ReaderConfig{DictCap: headSize}.NewReader(s.Reader)
+	return inner, layerError("xz", err)
+}
+
+func (s *stream) unpackZip(whole io.ReaderAt) (io.Reader, error) {
+	size := s.size
+	if whole == nil || size == 0 { // the directory is at the end, so a pipe must be held in memory
+		var held bytes.Buffer
+		for err := error(nil); !errors.Is(err, io.EOF); {
+			const step = 1 << 16
+			if err = s.budget.Take(2 * step); err == nil {
+				_, err = io.CopyN(&held, s.Reader, step)
+			}
+			if err != nil && !errors.Is(err, io.EOF) {
+				return nil, err
+			}
+		}
+		whole, size = bytes.NewReader(held.Bytes()), int64(held.Len())
+	}
+	archive, err := zip.NewReader(whole, size)
+	if err != nil {
+		return nil, layerError("zip", err)
+	}
+	member, err := chooseMember(archive.File)
+	if err != nil {
+		return nil, err
+	}
+	if member.Flags&1 != 0 {
+		return nil, errors.New("the zip archive is encrypted; unpack it first")
+	}
+	inner, err := member.Open()
+	if err == nil {
+		s.closers = append(s.closers, inner)
+	}
+	return inner, layerError("zip", err)
+}
+
+// chooseMember returns the only file, or the only one named like a problem. Hidden files do not count.
+func chooseMember(files []*zip.File) (*zip.File, error) {
+	files = slices.DeleteFunc(slices.Clone(files), func(f *zip.File) bool {
+		return strings.HasSuffix(f.Name, "/") || strings.HasPrefix(path.Base(f.Name), ".")
+	})
+	named := slices.DeleteFunc(slices.Clone(files), func(f *zip.File) bool { return !hasSDPAName(f.Name) && !hasMATName(f.Name) })
+	if len(named) > 0 {
+		files = named
+	}
+	switch len(files) {
+	case 0:
+		return nil, errors.New("the zip archive is empty")
+	case 1:
+		return files[0], nil
+	}
+	return nil, fmt.Errorf("the zip archive holds %d files, %q and %q among them; unpack it and name one, or the directory",
+		len(files), files[0].Name, files[1].Name)
+}
+
+// guard stops a stream when the context ends or the stream grows past the limit, and keeps its error.
+type guard struct {
+	ctx    context.Context
+	source io.Reader
+	layer  string // the compression that source undoes, if any
+	count  int64
+	err    error
+}
+
+func (g *guard) Read(p []byte) (n int, _ error) {
+	if g.err == nil {
+		g.err = g.ctx.Err()
+	}
+	if g.err != nil {
+		return 0, g.err
+	}
+	n, g.err = g.source.Read(p)
+	if g.count += int64(n); g.layer != "" && g.count > limit.Decompressed {
+		g.err = fmt.Errorf("the %s data expands to more than the limit of %s", g.layer, limit.Size(limit.Decompressed))
+	} else if g.layer != "" && g.ctx.Err() == nil && !errors.Is(g.err, io.EOF) {
+		g.err = layerError(g.layer, g.err)
+	}
+	return n, g.err
+}
+
+// layerError hides an end of file, which must not pass for the end of the content.
+func layerError(name string, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+		return fmt.Errorf("the %s data is cut short; fetch or copy the file again", name)
+	}
+	return fmt.Errorf("the %s data cannot be unpacked: %w", name, err)
+}

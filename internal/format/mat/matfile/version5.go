@@ -1,0 +1,288 @@
+package matfile
+
+import (
+	"bytes"
+	"math"
+	"slices"
+	"unicode/utf16"
+	"unsafe"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+)
+
+// The classes and flags in the first word of an array.
+const (
+	classCell     = 1
+	classStruct   = 2
+	classChar     = 4
+	classSparse   = 5
+	classDouble   = 6
+	classUint64   = 15
+	classFunction = 16
+	classOpaque   = 17
+
+	flagLogical = 1 << 9
+	flagComplex = 1 << 11
+)
+
+const (
+	arrayBytes  = int64(unsafe.Sizeof(Array{}) + unsafe.Sizeof(Variable{}))
+	longestName = 4096
+)
+
+// header is the part that all arrays share.
+type header struct {
+	flags      int32
+	rows, cols int
+	name       string
+}
+
+func (h header) class() int32 { return h.flags & 0xff }
+
+// variable reads a top-level array, leaving unread what it does not need.
+func (s *source) variable(t tag, wanted func(string) bool) (Variable, error) {
+	h, err := s.header(t)
+	v := Variable{Name: h.name}
+	switch {
+	case err != nil:
+	case wanted(h.name):
+		v.Array, err = s.body(h, 0, nil)
+	case h.class() == classStruct && h.rows*h.cols == 1:
+		v.Array, err = s.body(h, 0, wanted)
+	default:
+		v.Array = &Array{Class: Skipped, Rows: h.rows, Cols: h.cols}
+	}
+	return v, err
+}
+
+func (s *source) header(t tag) (header, error) {
+	if t.kind != typeMatrix {
+		return header{}, damaged("expected an array")
+	}
+	if err := s.budget.Take(arrayBytes); err != nil || t.size == 0 {
+		return header{flags: classDouble}, err
+	}
+	flags, err := readElement[int32](s)
+	if err != nil {
+		return header{}, err
+	}
+	if len(flags) == 0 {
+		return header{}, damaged("an array has no class")
+	}
+	h := header{flags: flags[0], rows: 1, cols: 1}
+	if h.class() != classOpaque {
+		if h.rows, h.cols, err = s.dimensions(); err != nil {
+			return h, err
+		}
+	}
+	name, err := readElement[byte](s)
+	h.name = cString(name)
+	return h, err
+}
+
+func (s *source) dimensions() (rows, cols int, err error) {
+	dims, err := readElement[int32](s)
+	if err != nil {
+		return 0, 0, err
+	}
+	rows, cols = 1, 1
+	for k, d := range dims {
+		if k == 0 {
+			rows = int(d)
+		} else {
+			cols *= int(d)
+		}
+		if d < 0 || cols > math.MaxInt32 {
+			return 0, 0, damaged("an array has impossible dimensions")
+		}
+	}
+	return rows, cols, nil
+}
+
+// cString returns a name up to its first NUL, made safe to print.
+func cString(name []byte) string {
+	name, _, _ = bytes.Cut(name[:min(len(name), longestName)], []byte{0})
+	return string(bytes.Map(func(r rune) rune {
+		if r < ' ' || r > '~' {
+			return '?'
+		}
+		return r
+	}, name))
+}
+
+// body reads what follows the header. If wanted is not nil it selects the fields of a struct.
+func (s *source) body(h header, depth int, wanted func(string) bool) (a *Array, err error) {
+	a = &Array{Rows: h.rows, Cols: h.cols}
+	switch class := h.class(); {
+	case depth > limit.Nesting:
+		a.Class = Skipped
+	case class == classCell:
+		err = s.cells(a, depth)
+	case class == classStruct:
+		err = s.structs(a, depth, wanted)
+	case class == classChar:
+		err = s.text(a)
+	case class == classSparse:
+		err = s.sparse(a, h)
+	case class >= classDouble && class <= classUint64:
+		err = s.values(a, h, a.Len())
+	case class == classFunction:
+		a.Class = Function
+	default:
+		a.Class = Object
+	}
+	return a, err
+}
+
+// member reads an array inside a cell or a struct.
+func (s *source) member(depth int, wanted bool) (*Array, error) {
+	t, err := s.tag()
+	if err != nil {
+		return nil, err
+	}
+	end := s.position + t.size
+	h, err := s.header(t)
+	if err != nil || t.size == 0 {
+		return new(Array), err
+	}
+	a := &Array{Class: Skipped, Rows: h.rows, Cols: h.cols}
+	if wanted {
+		if a, err = s.body(h, depth+1, nil); err != nil || a.Class <= Struct {
+			return a, err
+		}
+	}
+	if s.position > end {
+		return nil, damaged("an array is longer than it says")
+	}
+	return a, s.skip(end - s.position)
+}
+
+func (s *source) cells(a *Array, depth int) error {
+	a.Class = Cell
+	for range a.Len() {
+		cell, err := s.member(depth, true)
+		if err != nil {
+			return err
+		}
+		a.Cells = append(a.Cells, cell)
+	}
+	return nil
+}
+
+func (s *source) structs(a *Array, depth int, wanted func(string) bool) error {
+	names, err := s.fieldNames()
+	if err != nil {
+		return err
+	}
+	if len(names) == 0 { // no data backs the dimensions
+		*a = *NewStruct(nil)
+		return nil
+	}
+	a.Class = Cell
+	for range a.Len() {
+		fields := make(Variables, len(names))
+		for k, name := range names {
+			fields[k].Name = name
+			if fields[k].Array, err = s.member(depth, wanted == nil || wanted(name)); err != nil {
+				return err
+			}
+		}
+		a.Cells = append(a.Cells, NewStruct(fields))
+	}
+	if a.Len() == 1 {
+		*a = *a.Cells[0]
+	}
+	return nil
+}
+
+func (s *source) fieldNames() ([]string, error) {
+	width, err := readElement[int32](s)
+	if err != nil {
+		return nil, err
+	}
+	packed, err := readElement[byte](s)
+	if err != nil || len(packed) == 0 {
+		return nil, err
+	}
+	if len(width) != 1 || width[0] <= 0 || len(packed)%int(width[0]) != 0 {
+		return nil, damaged("a struct's field names do not fit their width")
+	}
+	if err := s.budget.Take(int64(len(packed)/int(width[0])) * int64(unsafe.Sizeof(Variable{}))); err != nil {
+		return nil, err
+	}
+	var names []string
+	for name := range slices.Chunk(packed, int(width[0])) {
+		names = append(names, cString(name))
+	}
+	return names, nil
+}
+
+func (s *source) text(a *Array) error {
+	a.Class = Text
+	t, err := s.tag()
+	if err != nil {
+		return err
+	}
+	if t.kind.width() == 1 {
+		text, err := readTagged[byte](s, t)
+		a.Text = string(text)
+		return err
+	}
+	codes, err := readTagged[int32](s, t)
+	if t.kind.width() != 2 {
+		a.Text = string(codes)
+		return err
+	}
+	units := make([]uint16, len(codes))
+	for k, code := range codes {
+		units[k] = uint16(code)
+	}
+	a.Text = string(utf16.Decode(units))
+	return err
+}
+
+// values reads the real and any imaginary part, of which the first count values matter.
+func (s *source) values(a *Array, h header, count int) error {
+	parts := []*[]float64{&a.Real, &a.Imag}
+	if h.flags&flagComplex == 0 {
+		parts = parts[:1]
+	}
+	for _, part := range parts {
+		t, err := s.tag()
+		if err != nil {
+			return err
+		}
+		if h.flags&flagLogical != 0 && t.size < int64(count)*int64(t.kind.width()) {
+			t.kind = typeUint8 // MATLAB labels the bytes of a sparse logical array as doubles
+		}
+		values, err := readTagged[float64](s, t)
+		if err != nil {
+			return err
+		}
+		if len(values) < count || len(values) > count && a.Class == Dense {
+			return damaged("an array's values do not match its dimensions")
+		}
+		*part = values[:count]
+	}
+	return nil
+}
+
+func (s *source) sparse(a *Array, h header) (err error) {
+	a.Class = Sparse
+	if a.Index, err = readElement[int32](s); err != nil {
+		return err
+	}
+	if a.Start, err = readElement[int32](s); err != nil {
+		return err
+	}
+	if len(a.Start) != a.Cols+1 || a.Start[0] != 0 || !slices.IsSorted(a.Start) || int(a.Start[a.Cols]) > len(a.Index) {
+		return damaged("a sparse matrix has invalid column pointers")
+	}
+	a.Index = a.Index[:a.Start[a.Cols]] // the rest is spare room, up to nzmax
+	for _, row := range a.Index {
+		if row < 0 || int(row) >= a.Rows {
+			return damaged("a sparse matrix has a row index out of range")
+		}
+	}
+	return s.values(a, h, len(a.Index))
+}

@@ -1,0 +1,177 @@
+package mat
+
+import (
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+	"github.com/sdpfplus/sdpfplus/internal/format/mat/matfile"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// objectiveRow tells addLowRank that the columns have no row number, as in C.
+const objectiveRow = -1
+
+// operator reads a cell laid out as At, for a map with as many rows as the variable sizedBy has.
+func (c *cellReader) operator(v value, rows int, sizedBy string) ([]model.Map, error) {
+	sparse, lowRank, err := perGroup(v, len(c.groups))
+	if err != nil {
+		return nil, err
+	}
+	for k, part := range sparse {
+		if err := part.checkFiniteReal(); err != nil {
+			return nil, err
+		}
+		if n := c.groups[k].svec.size(); !part.Empty() && !(part.Rows == n && part.Cols == rows) && !(part.Cols == n && part.Rows == rows) {
+			return nil, part.mustBe("%d×%d: a row for each entry of the block (of a matrix, its upper triangle) and a column for each entry of %s", n, rows, sizedBy)
+		}
+	}
+	maps, err := c.gather(len(c.problem.Blocks), func(add adder) {
+		for k, part := range sparse {
+			for block, e := range c.groups[k].entries(part) {
+				if e.I != e.J {
+					e.Value = e.Value / math.Sqrt2 * 2 // the entry and its mirror image
+				}
+				add(block, int(e.Row), int(e.I), int(e.J), e.Value)
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return maps, c.addLowRank(maps, lowRank, rows)
+}
+
+// entries yields the nonzeros of one cell of At, or of its transpose, as they are stored.
+func (g *group) entries(v value) iter.Seq2[int, model.Entry] {
+	return func(yield func(int, model.Entry) bool) {
+		if v.Empty() {
+			return
+		}
+		for e := range v.Nonzeros() {
+			if v.Rows != g.svec.size() {
+				e.Row, e.Col = e.Col, e.Row
+			}
+			part, i := g.svec.find(e.Row)
+			j := i
+			if g.matrix {
+				i, j = unsvec(i)
+			}
+			if !yield(g.first+part, model.Entry{Row: int32(e.Col), I: int32(i), J: int32(j), Value: e.Real}) {
+				return
+			}
+		}
+	}
+}
+
+// sizedOperator reads an optional cell laid out as At and finds its number of rows, which is zero if
+// all its parts are empty. The vectors, unless they are scalars, have an entry for each row.
+func (c *cellReader) sizedOperator(v value, vectors ...value) (maps []model.Map, rows int, err error) {
+	if v.Empty() || v.Class == matfile.Cell && !hasContent(v.Array) {
+		return nil, 0, nil
+	}
+	sizedBy := v.name + "'s other blocks"
+	for _, vector := range vectors {
+		if !vector.Empty() && vector.Len() > 1 {
+			rows, sizedBy = vector.Len(), vector.name
+		}
+	}
+	if rows == 0 {
+		if rows, err = c.countRows(v); err != nil {
+			return nil, 0, err
+		}
+	}
+	maps, err = c.operator(v, rows, sizedBy)
+	return maps, rows, err
+}
+
+// countRows takes the number of rows from a sparse part, or else from the low-rank parts.
+func (c *cellReader) countRows(v value) (int, error) {
+	sparse, lowRank, err := perGroup(v, len(c.groups))
+	for k, part := range sparse {
+		if !part.Empty() && part.Cols == c.groups[k].svec.size() && part.Rows != part.Cols {
+			return part.Rows, nil
+		} else if !part.Empty() {
+			return part.Cols, nil
+		}
+	}
+	rows := 1
+	for _, part := range lowRank {
+		if part.Empty() {
+			continue
+		}
+		for e := range part.Nonzeros() {
+			if e.Row == 0 && isWholeIn(e.Real, rows, limit.Count) {
+				rows = int(e.Real)
+			}
+		}
+	}
+	return rows, err
+}
+
+// addLowRank reads columns [row; u; d], each of which adds d·uuᵀ to a row.
+func (c *cellReader) addLowRank(maps []model.Map, cells []value, rows int) error {
+	lead := 1
+	if rows == objectiveRow {
+		lead = 0
+	}
+	for k, v := range cells {
+		if v.Empty() {
+			continue
+		}
+		g := &c.groups[k]
+		if !g.matrix {
+			return v.mustBe("empty, since only a semidefinite block has a low-rank part")
+		}
+		n := g.rows.size()
+		columns, err := c.columns(v, lead+n+1)
+		if err != nil {
+			return err
+		}
+		for j, column := range columns {
+			row := 0
+			if lead > 0 {
+				if !isWholeIn(column[0], 1, rows) {
+					return fmt.Errorf("%s(1,%d) is %v; it must be the number of a constraint, from 1 to %d", v.name, j+1, column[0], rows)
+				}
+				row = int(column[0]) - 1
+			}
+			for block, u := range g.nonzeroParts(column[lead:]) {
+				if weight := column[lead+n]; weight != 0 {
+					maps[block].LowRank = append(maps[block].LowRank, model.RankOne{Row: row, Weight: weight, Vector: u})
+				}
+			}
+		}
+		for block := g.first; block < g.first+g.count(); block++ {
+			maps[block].Canonicalize()
+		}
+	}
+	return nil
+}
+
+// columns returns the columns of a real matrix that must have the given number of rows.
+func (c *cellReader) columns(v value, rows int) ([][]float64, error) {
+	if err := v.checkFiniteReal(); err != nil {
+		return nil, err
+	}
+	if v.Rows != rows {
+		return nil, v.mustBe("a matrix with %d rows", rows)
+	}
+	values, _, err := v.parts(c.budget)
+	return slices.Collect(slices.Chunk(values, rows)), err
+}
+
+// nonzeroParts cuts a vector along the group's blocks. Since X is block diagonal, each part acts on
+// its own block alone.
+func (g *group) nonzeroParts(u []float64) iter.Seq2[int, []float64] {
+	return func(yield func(int, []float64) bool) {
+		for k := range g.count() {
+			part := u[g.rows[k]:g.rows[k+1]:g.rows[k+1]]
+			if slices.ContainsFunc(part, func(x float64) bool { return x != 0 }) && !yield(g.first+k, part) {
+				return
+			}
+		}
+	}
+}

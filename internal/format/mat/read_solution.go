@@ -1,0 +1,246 @@
+package mat
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+	"github.com/sdpfplus/sdpfplus/internal/format/mat/matfile"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+func isSolutionVariable(name string) bool {
+	switch name {
+	case "format_version", "R", "X", "x", "y", "y_inequality", "y_conic", "y_bound", "lamk", "resume", "status":
+		return true
+	}
+	return false
+}
+
+// solutionReader takes a file's variables to the blocks of a problem.
+type solutionReader struct {
+	reader
+	file     value
+	problem  *model.Problem
+	solution model.Solution
+}
+
+// ReadSolution reads what WriteSolution writes, and also SeDuMi's x and y and SDPT3's X and y. From
+// these two a semidefinite block comes with rank 0 and holds X in full. The status may be empty.
+func ReadSolution(ctx context.Context, source io.Reader, p *model.Problem, budget *limit.Budget) (*model.Solution, model.Status, error) {
+	vars, err := matfile.Read(source, isSolutionVariable, budget)
+	if err != nil {
+		return nil, "", err
+	}
+	r := solutionReader{reader: reader{ctx: ctx, budget: budget}, file: value{Array: matfile.NewStruct(vars)}, problem: p}
+	if version, _ := r.file.field("format_version").scalar(0); version > solutionVersion {
+		return nil, "", fmt.Errorf("the file has format_version %v, and this program reads up to %d; use a newer sdpfplus", version, solutionVersion)
+	}
+	for _, step := range [...]func() error{r.point, r.multipliers, r.bounds, r.identity, r.resume} {
+		if err := step(); err != nil {
+			return nil, "", err
+		}
+	}
+	status, _ := r.file.field("status").word()
+	return &r.solution, model.Status(status), nil
+}
+
+func (r *solutionReader) point() error {
+	r.solution.Blocks = make([]model.Factor, len(r.problem.Blocks))
+	factors, cell, flat := r.file.field("R"), r.file.field("X"), r.file.field("x")
+	switch {
+	case factors.is(matfile.Cell):
+		return r.eachBlock(factors, r.factor)
+	case cell.is(matfile.Cell):
+		return r.eachBlock(cell, r.full)
+	case !flat.Empty():
+		return r.flat(flat)
+	case factors.Array != nil:
+		return r.eachBlock(factors, r.factor)
+	case cell.Array != nil:
+		return r.eachBlock(cell, r.full)
+	}
+	return errors.New("the file has no solution: it needs R (sdpfplus), X (SDPT3) or x (SeDuMi), and y")
+}
+
+// eachBlock visits a cell that has an entry for each block of the problem's file.
+func (r *solutionReader) eachBlock(v value, visit func(f model.FileBlock, g *group, v value) error) error {
+	files := fileBlocks(r.problem)
+	cells, second, err := perGroup(v, len(files))
+	if err != nil || v.Empty() || second[0].Array != nil {
+		return v.mustBe("a cell with an entry for each of the problem's %d blocks", len(files))
+	}
+	for k, f := range files {
+		if f.Count == 0 {
+			continue
+		}
+		g := newGroup(r.problem.Blocks, f.First, f.Count)
+		if g.rows[f.Count] -= ownImaginary(f); f.Hermitian {
+			g.rows[1] /= 2
+		}
+		if !f.Hermitian && len(f.Imaginary) == 0 {
+			err = cells[k].checkReal()
+		}
+		if err == nil {
+			err = visit(f, &g, cells[k])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// full reads a vector, or a matrix that is not factored.
+func (r *solutionReader) full(f model.FileBlock, g *group, v value) error {
+	if f.Hermitian {
+		return fmt.Errorf("%s belongs to a Hermitian block, which is read only as a factor in R", v.name)
+	}
+	parts, err := r.split(g, v)
+	if err != nil {
+		return err
+	}
+	for k, values := range parts {
+		r.solution.Blocks[f.First+k].Data = values
+	}
+	if len(f.Imaginary) == 0 {
+		return nil
+	}
+	_, im, err := v.parts(r.budget)
+	for _, part := range f.Imaginary {
+		b := &r.solution.Blocks[part.Block]
+		b.Data = append(b.Data, make([]float64, r.problem.Blocks[part.Block].N-len(b.Data))...)
+		b.Data[part.At] = model.Field(im).At(part.Of, 0)
+	}
+	return err
+}
+
+// factor gives each block of the group the columns of R that touch its rows.
+func (r *solutionReader) factor(f model.FileBlock, g *group, v value) error {
+	if !g.matrix {
+		return r.full(f, g, v)
+	}
+	if !v.Numeric() || v.Rows != g.rows.size() && !v.Empty() {
+		return v.mustBe("a factor with %d rows", g.rows.size())
+	}
+	blocks := r.solution.Blocks[f.First:][:f.Count]
+	used := make([][]int, f.Count)
+	for e := range v.Nonzeros() {
+		if part, _ := g.rows.find(e.Row); len(used[part]) == 0 || used[part][len(used[part])-1] != e.Col {
+			used[part] = append(used[part], e.Col)
+		}
+	}
+	for part := range blocks {
+		rank := max(1, len(used[part]))
+		size := r.problem.Blocks[f.First+part].N * rank
+		if err := reserveFull(r.budget, size); err != nil {
+			return fmt.Errorf("%s: %w", v.name, err)
+		}
+		blocks[part] = model.Factor{Rank: rank, Data: make([]float64, size)}
+	}
+	for e := range v.Nonzeros() {
+		part, i := g.rows.find(e.Row)
+		column, _ := slices.BinarySearch(used[part], e.Col)
+		b := &blocks[part]
+		if b.Data[i*b.Rank+column] = e.Real; f.Hermitian {
+			b.Data[(v.Rows+i)*b.Rank+column] = e.Imag
+		}
+	}
+	return nil
+}
+
+// flat reads SeDuMi's x: all the blocks in full, one after another.
+func (r *solutionReader) flat(v value) error {
+	values, err := v.vector(r.budget)
+	if err != nil {
+		return err
+	}
+	total := 0
+	for k := range r.problem.Blocks {
+		n := r.problem.Blocks[k].Len()
+		if total <= len(values) && n <= len(values)-total {
+			r.solution.Blocks[k].Data = values[total : total+n]
+		}
+		total = min(total+n, math.MaxInt64/2)
+	}
+	if total != len(values) {
+		return v.mustBe("a vector of the problem's %d variables", total)
+	}
+	return nil
+}
+
+func (r *solutionReader) multipliers() (err error) {
+	y, rows := r.file.field("y"), complexRows(r.problem)
+	m := len(r.problem.RHS) - len(rows)
+	re, im, err := y.parts(r.budget)
+	switch {
+	case err != nil:
+		return err
+	case y.Array == nil: // a starting point needs none
+		re = make([]float64, m)
+	case len(re) != m:
+		return y.mustBe("a vector with an entry for each of the problem's %d constraints", m)
+	}
+	for _, row := range rows {
+		re = append(re, model.Field(im).At(row, 0))
+	}
+	r.solution.Y = re
+	if r.solution.Inequality, err = r.file.field("y_inequality").vector(r.budget); err != nil {
+		return err
+	}
+	r.solution.Conic, err = r.file.field("y_conic").vector(r.budget)
+	return err
+}
+
+func (r *solutionReader) bounds() error {
+	v := r.file.field("y_bound")
+	if v.Empty() {
+		return nil
+	}
+	r.solution.Bound = make([][]float64, len(r.problem.Blocks))
+	return r.eachBlock(v, func(f model.FileBlock, g *group, v value) error {
+		if v.Empty() {
+			return nil
+		}
+		parts, err := r.split(g, v)
+		copy(r.solution.Bound[f.First:], parts)
+		return err
+	})
+}
+
+func (r *solutionReader) identity() error {
+	v := r.file.field("lamk")
+	if !v.is(matfile.Cell) || v.Len() != len(r.problem.Blocks) {
+		return nil // it only repeats what y says
+	}
+	r.solution.Identity = make([][]float64, v.Len())
+	for k, cell := range v.Cells {
+		if cell.Class == matfile.Dense && cell.Rows == cell.Cols {
+			r.solution.Identity[k] = cell.Real
+		}
+	}
+	return nil
+}
+
+func (r *solutionReader) resume() error {
+	v := r.file.field("resume")
+	state := v.field("state")
+	if !state.is(matfile.Struct) {
+		return nil
+	}
+	stage, err := v.field("stage").word()
+	if err != nil {
+		return err
+	}
+	r.solution.Resume = &model.Resume{Stage: stage, State: make(map[string]float64)}
+	for _, f := range state.Fields {
+		if f.Class == matfile.Dense && len(f.Real) == 1 {
+			r.solution.Resume.State[f.Name] = f.Real[0]
+		}
+	}
+	return nil
+}

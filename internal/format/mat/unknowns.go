@@ -1,0 +1,107 @@
+package mat
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// unknowns maps the positions of SeDuMi's vector x, which may be complex, to real blocks.
+type unknowns struct {
+	cones     []model.Cone
+	positions partition
+	blocks    []model.Block
+	files     []model.FileBlock
+
+	complexRows   []int
+	hasComplex    bool
+	lostImaginary bool // an imaginary coefficient met a real variable in a real row
+}
+
+func (r *reader) newUnknowns(k value) (*unknowns, error) {
+	cones, err := r.cones(k)
+	if err != nil {
+		return nil, err
+	}
+	if len(cones) == 0 {
+		return nil, fmt.Errorf("%s describes no variables; set at least one of its fields f, l, q, r and s", k.name)
+	}
+	x := &unknowns{cones: cones, positions: partition{0}, blocks: make([]model.Block, len(cones)), files: make([]model.FileBlock, len(cones))}
+	vectors := 0
+	for i, c := range cones {
+		x.blocks[i], x.files[i] = model.Block{Kind: c.Kind, N: c.N}, model.FileBlock{First: i, Count: 1}
+		if x.positions = append(x.positions, x.positions.size()+x.blocks[i].Len()); x.positions.size() > math.MaxInt32 {
+			return nil, fmt.Errorf("%s describes more variables than the %d that a MAT matrix can index", k.name, math.MaxInt32)
+		}
+		if c.Kind != model.Semidefinite {
+			vectors++
+		}
+	}
+	hermitian, err := r.indices(k.field("scomplex"), len(cones)-vectors)
+	if err != nil {
+		return nil, err
+	}
+	for _, i := range hermitian {
+		x.files[vectors+i].Hermitian = true
+		x.blocks[vectors+i].N *= 2
+	}
+	entries, err := r.indices(k.field("xcomplex"), x.positions[vectors])
+	for _, position := range entries {
+		x.makeComplex(position)
+	}
+	x.hasComplex = len(hermitian)+len(entries) > 0
+	return x, err
+}
+
+// makeComplex gives an entry of a vector an imaginary part. Under a norm it lengthens the cone;
+// anywhere else it is free, and goes to one more block at the end.
+func (x *unknowns) makeComplex(position int) {
+	block, offset := x.positions.find(position)
+	home := block
+	if kind := x.cones[block].Kind; !(kind == model.SecondOrder && offset >= 1 || kind == model.Rotated && offset >= 2) {
+		if home = len(x.cones); home == len(x.blocks) {
+			x.blocks = append(x.blocks, model.Block{Kind: model.Free})
+		}
+	}
+	f := &x.files[block]
+	f.Imaginary = append(f.Imaginary, model.ImaginaryPart{Of: offset, Block: home, At: x.blocks[home].N})
+	x.blocks[home].N++
+}
+
+// add adds Re(conj(re + i·im)·x[position]) = re·Re x + im·Im x to a row.
+func (x *unknowns) add(add adder, row, position int, re, im float64, complexRow bool) {
+	block, offset := x.positions.find(position)
+	i, j, n := offset, offset, x.cones[block].N
+	if x.cones[block].Kind == model.Semidefinite {
+		i, j = int(uint32(offset)%uint32(n)), int(uint32(offset)/uint32(n))
+	}
+	f := &x.files[block]
+	if re != 0 {
+		if add(block, row, i, j, re); f.Hermitian {
+			add(block, row, n+i, n+j, re)
+		}
+	}
+	if im == 0 {
+		return
+	}
+	k, complex := slices.BinarySearchFunc(f.Imaginary, offset, func(p model.ImaginaryPart, of int) int { return cmp.Compare(p.Of, of) })
+	switch {
+	case f.Hermitian && i != j:
+		add(block, row, n+i, j, im)
+		add(block, row, i, n+j, -im)
+	case complex:
+		add(f.Imaginary[k].Block, row, f.Imaginary[k].At, f.Imaginary[k].At, im)
+	case !f.Hermitian && !complexRow:
+		x.lostImaginary = true
+	}
+}
+
+func (x *unknowns) origin() *model.Origin {
+	if !x.hasComplex && len(x.complexRows) == 0 {
+		return nil
+	}
+	return &model.Origin{Blocks: x.files, ComplexRows: x.complexRows}
+}

@@ -1,0 +1,101 @@
+package mat
+
+import (
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/mat/matfile"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// WriteSeDuMi writes At, b, c and K, with the blocks in SeDuMi's order. The problem must have only
+// equalities, a linear objective and no low-rank parts.
+func WriteSeDuMi(out io.Writer, p *model.Problem) error {
+	var order []*model.Block
+	var cones []model.Cone
+	n := 0
+	for _, kind := range sedumiOrder {
+		for k := range p.Blocks {
+			if b := &p.Blocks[k]; b.Kind == kind {
+				order, cones = append(order, b), append(cones, model.Cone{Kind: kind, N: b.N})
+				if n += b.Len(); n > math.MaxInt32 {
+					return fmt.Errorf("the SeDuMi layout cannot hold more than %d variables, and a block of order n has n²", math.MaxInt32)
+				}
+			}
+		}
+	}
+	var vars matfile.Variables
+	vars.Add("At", stacked(order, n, len(p.RHS), func(b *model.Block) []model.Entry { return b.A.Entries }))
+	vars.Add("b", matfile.Column(p.RHS))
+	vars.Add("c", stacked(order, n, 1, func(b *model.Block) []model.Entry { return b.C.Entries }))
+	vars.Add("K", coneStruct(cones))
+	return matfile.Write(out, "sdpfplus problem, SeDuMi layout", vars)
+}
+
+// stacked returns the matrix whose column k is row k of a map, with both triangles of every block.
+func stacked(blocks []*model.Block, rows, cols int, of func(*model.Block) []model.Entry) *matfile.Array {
+	lists := make([][]model.Entry, len(blocks))
+	for k, b := range blocks {
+		if lists[k] = of(b); b.Kind == model.Semidefinite {
+			lists[k] = mirrored(lists[k])
+		}
+	}
+	return matfile.NewSparse(rows, cols, func(yield func(matfile.Element) bool) {
+		start := 0
+		for k, b := range blocks {
+			for _, e := range lists[k] {
+				position := start + int(e.J)
+				if b.Kind == model.Semidefinite {
+					position += int(e.I) * b.N
+				}
+				if !yield(matfile.Element{Row: position, Col: int(e.Row), Real: e.Value}) {
+					return
+				}
+			}
+			start += b.Len()
+		}
+	})
+}
+
+// mirrored returns the entries of both triangles, sorted.
+func mirrored(entries []model.Entry) []model.Entry {
+	both := append(make([]model.Entry, 0, 2*len(entries)), entries...)
+	for _, e := range entries {
+		if e.I != e.J {
+			e.I, e.J = e.J, e.I
+			both = append(both, e)
+		}
+	}
+	model.SortEntries(both)
+	return both
+}
+
+// coneStruct returns a struct like SeDuMi's K.
+func coneStruct(cones []model.Cone) *matfile.Array {
+	var fields matfile.Variables
+	for _, kind := range sedumiOrder {
+		var sizes []float64
+		for _, c := range cones {
+			if c.Kind == kind && isFlat(kind) && len(sizes) > 0 {
+				sizes[0] += float64(c.N)
+			} else if c.Kind == kind {
+				sizes = append(sizes, float64(c.N))
+			}
+		}
+		if len(sizes) > 0 {
+			fields.Add(kind.String(), matfile.Matrix(1, len(sizes), sizes))
+		}
+	}
+	return matfile.NewStruct(fields)
+}
+
+// InSeDuMiOrder reports whether a struct like K can describe the cones without reordering them.
+func InSeDuMiOrder(cones []model.Cone) bool {
+	for _, kind := range sedumiOrder {
+		for len(cones) > 0 && cones[0].Kind == kind {
+			cones = cones[1:]
+		}
+	}
+	return len(cones) == 0
+}

@@ -1,0 +1,141 @@
+package sdpa
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// repeats counts the entries that repeat an earlier position, and describes one.
+type repeats struct {
+	count   int
+	example string
+}
+
+// group returns the entries of each block, sorted and with one entry for each position. Repeats are
+// added up if the options say so, and must otherwise agree.
+func (t *table) group(ctx context.Context, o Options) ([][]model.Entry, repeats, error) {
+	var seen repeats
+	if len(t.shape.blocks) == 1 && t.slabs == 1 && strictlySorted(t.slab) {
+		return [][]model.Entry{t.slab}, seen, nil
+	}
+	// The table stays in the file's order, so that a conflict can be traced to its lines.
+	if err := o.Budget.Take(int64(t.count) * entryBytes); err != nil {
+		return nil, seen, err
+	}
+	groups := t.scatter()
+	for block, entries := range groups {
+		if strictlySorted(entries) {
+			continue
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, seen, err
+		}
+		if err := o.Budget.Afford(int64(len(entries)) * entryBytes); err != nil {
+			return nil, seen, err
+		}
+		model.SortEntries(entries)
+		var err error
+		if groups[block], err = t.mergeRepeats(entries, int32(block), o.SumDuplicates, &seen); err != nil {
+			return nil, seen, err
+		}
+	}
+	return groups, seen, nil
+}
+
+func strictlySorted(entries []model.Entry) bool {
+	for k := 1; k < len(entries); k++ {
+		a, b := &entries[k-1], &entries[k]
+		if a.Row > b.Row || a.Row == b.Row && (a.I > b.I || a.I == b.I && a.J >= b.J) {
+			return false
+		}
+	}
+	return true
+}
+
+// scatter is a counting sort by block.
+func (t *table) scatter() [][]model.Entry {
+	counts := make([]int, len(t.shape.blocks))
+	for k := range t.pieces {
+		p := &t.pieces[k]
+		for e := range p.entries {
+			counts[p.blockOf(e)]++
+		}
+	}
+	groups, room := make([][]model.Entry, len(counts)), make([]model.Entry, t.count)
+	for block, count := range counts {
+		groups[block], room = room[:0:count], room[count:]
+	}
+	for k := range t.pieces {
+		p := &t.pieces[k]
+		if p.blocks == nil {
+			groups[0] = append(groups[0], p.entries...)
+			continue
+		}
+		for e, entry := range p.entries {
+			group := &groups[p.blocks[e]]
+			*group = append(*group, entry)
+		}
+	}
+	return groups
+}
+
+func samePosition(a, b *model.Entry) bool { return a.Row == b.Row && a.I == b.I && a.J == b.J }
+
+func (t *table) mergeRepeats(entries []model.Entry, block int32, sum bool, seen *repeats) ([]model.Entry, error) {
+	kept := entries[:1]
+	for _, e := range entries[1:] {
+		last := &kept[len(kept)-1]
+		switch {
+		case !samePosition(last, &e):
+			kept = append(kept, e)
+		case sum:
+			last.Value += e.Value
+		case last.Value != e.Value:
+			first, second := t.linesOf(e, block)
+			return nil, atLine(second, fmt.Errorf(
+				"position (%d, %d) of matrix %d, block %d, is %v here but %v on line %d; remove one, or add them up with --duplicates sum",
+				e.I+1, e.J+1, e.Row, block+1, e.Value, last.Value, first))
+		default:
+			if seen.count++; seen.count == 1 {
+				first, second := t.linesOf(e, block)
+				seen.example = fmt.Sprintf("line %d repeats line %d", second, first)
+			}
+		}
+	}
+	return kept, nil
+}
+
+// linesOf returns the first line with the entry's position, and the next that has its value too.
+func (t *table) linesOf(entry model.Entry, block int32) (first, second int) {
+	for k := range t.pieces {
+		p := &t.pieces[k]
+		for e := range p.entries {
+			switch {
+			case !samePosition(&p.entries[e], &entry) || p.blockOf(e) != block:
+			case first == 0:
+				first = p.lineOf(e)
+			case p.entries[e].Value == entry.Value:
+				return first, p.lineOf(e)
+			}
+		}
+	}
+	return first, first
+}
+
+// sectionWarnings explains each kind of section that was passed over.
+func (t *table) sectionWarnings() []string {
+	var names, warnings []string
+	for k := range t.pieces {
+		for _, m := range t.pieces[k].markers {
+			if !slices.Contains(names, m.name) {
+				names = append(names, m.name)
+				warnings = append(warnings, fmt.Sprintf(
+					"line %d: the %s section is ignored; what is solved is the relaxation without it", m.line, m.name))
+			}
+		}
+	}
+	return warnings
+}

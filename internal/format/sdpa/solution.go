@@ -1,0 +1,118 @@
+package sdpa
+
+import (
+	"context"
+	"errors"
+	"io"
+	"iter"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// CSDP's solution file is a line with its y, which is −Y, and then entries of these two matrices.
+const (
+	slackMatrix  = 1
+	primalMatrix = 2
+)
+
+// WriteSolution writes a solution in CSDP's format. Slack returns the upper triangle of a block's S.
+// Every kind of vector is written as a diagonal block.
+func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, slack func(block int) iter.Seq[model.Entry]) error {
+	w := textWriter{out: out}
+	w.numbers(-1, s.Y...)
+	for k := range p.Blocks {
+		for e := range slack(k) {
+			w.entry(slackMatrix, k, int(e.I), int(e.J), e.Value)
+		}
+	}
+	for k, f := range s.Blocks {
+		for i := 0; i < p.Blocks[k].N && w.err == nil; i++ {
+			if f.Rank == 0 {
+				w.entry(primalMatrix, k, i, i, f.Data[i])
+				continue
+			}
+			row := f.Data[i*f.Rank:][:f.Rank]
+			for j := i; j < p.Blocks[k].N; j++ {
+				w.entry(primalMatrix, k, i, j, vec.Dot(row, f.Data[j*f.Rank:][:f.Rank]))
+			}
+		}
+	}
+	return w.flush()
+}
+
+// ReadSolution reads CSDP's format. A semidefinite block comes with rank 0 and holds X in full. The
+// file's slack is checked for its form only, since y determines it.
+func ReadSolution(ctx context.Context, source io.Reader, p *model.Problem, o Options) (*model.Solution, error) {
+	r := newLineReader(ctx, source, o.Size, o.Budget)
+	y, err := readMultipliers(r, len(p.RHS))
+	if err != nil {
+		return nil, err
+	}
+	s := &shape{lastMatrix: primalMatrix, blocks: make([]blockShape, len(p.Blocks))}
+	for k := range p.Blocks {
+		s.blocks[k] = blockShape{order: int32(p.Blocks[k].N), diagonal: p.Blocks[k].Kind != model.Semidefinite}
+	}
+	t, err := readTable(r, s)
+	if err != nil {
+		return nil, err
+	}
+	groups, _, err := t.group(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	solution := &model.Solution{Y: y, Blocks: make([]model.Factor, len(groups))}
+	for k, entries := range groups {
+		if len(entries) > 0 && entries[0].Row == 0 {
+			line, _ := t.linesOf(entries[0], int32(k))
+			return nil, atLine(line, errors.New("there is no matrix 0 in a solution; 1 is the dual slack and 2 is X"))
+		}
+		if err := o.Budget.Take(8 * int64(min(p.Blocks[k].Len(), math.MaxInt64/16))); err != nil {
+			return nil, err
+		}
+		solution.Blocks[k].Data = primalInFull(&p.Blocks[k], entries)
+	}
+	return solution, nil
+}
+
+// readMultipliers insists on one line, as CSDP writes it, so that the solution of a smaller problem
+// cannot make up its length from the entries.
+func readMultipliers(r *lineReader, m int) ([]float64, error) {
+	if m == 0 {
+		return nil, nil
+	}
+	line, err := r.next()
+	if errors.Is(err, io.EOF) {
+		return nil, errors.New("the file holds no solution")
+	} else if err != nil {
+		return nil, err
+	}
+	y, stop, err := r.appendNumbers(nil, line, m+1)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(y) <= m && !endsData(stop):
+		return nil, r.errorf("expected the multipliers of a solution in CSDP's format, but %w", notANumber(stop))
+	case len(y) != m:
+		return nil, r.errorf("the line does not hold the problem's %d multipliers; the file is not a solution of this problem", m)
+	}
+	for k := range y {
+		y[k] = 0 - y[k] // unlike −y, this gives no negative zeros
+	}
+	return y, nil
+}
+
+func primalInFull(b *model.Block, entries []model.Entry) []float64 {
+	x := make([]float64, b.Len())
+	for _, e := range entries {
+		switch i, j := int(e.I), int(e.J); {
+		case e.Row != primalMatrix:
+		case b.Kind == model.Semidefinite:
+			x[i*b.N+j], x[j*b.N+i] = e.Value, e.Value
+		default:
+			x[i] = e.Value
+		}
+	}
+	return x
+}

@@ -1,0 +1,184 @@
+package format
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/mat"
+	"github.com/sdpfplus/sdpfplus/internal/format/sdpa"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// Summary is what a solution file holds beside the point. CSDP's format uses only Slack, and the
+// text "status" to recognise a certificate.
+type Summary = mat.Summary
+
+// SolutionFile is a solution that fits its problem, with what else the file says.
+type SolutionFile struct {
+	Solution *model.Solution
+	Status   model.Status // empty if the file does not say
+	// Negative is −λ_min of a matrix that the file gave in full, or zero if none is indefinite. The
+	// factors hold only the semidefinite part.
+	Negative float64
+}
+
+// ReadSolution is ReadSolutionFile for a starting point.
+func ReadSolution(ctx context.Context, path string, p *model.Problem) (*model.Solution, error) {
+	f, err := ReadSolutionFile(ctx, path, p, ReadOptions{})
+	if err != nil {
+		return nil, err
+	}
+	return f.Solution, nil
+}
+
+// ReadSolutionFile reads a solution of p from a MAT file or from CSDP's format.
+func ReadSolutionFile(ctx context.Context, path string, p *model.Problem, o ReadOptions) (*SolutionFile, error) {
+	return readFile(ctx, path, o, func(s *stream) (*SolutionFile, error) {
+		text, err := s.sniff()
+		f := new(SolutionFile)
+		switch {
+		case err != nil:
+		case text == nil:
+			f.Solution, f.Status, err = mat.ReadSolution(ctx, s, p, s.budget)
+		default:
+			f.Solution, err = sdpa.ReadSolution(ctx, text, p, sdpa.Options{Size: s.size, Budget: s.budget})
+		}
+		if err != nil {
+			return nil, err
+		}
+		for k := range p.Blocks {
+			if p.Blocks[k].Kind == model.Semidefinite && f.Solution.Blocks[k].Rank == 0 {
+				if err := f.factor(ctx, k, p.Blocks[k].N); err != nil {
+					return nil, err
+				}
+			}
+		}
+		return f, f.Solution.Fits(p)
+	})
+}
+
+// factor replaces a block given in full by V·√Λ, without the eigenvalues that are rounding errors.
+func (f *SolutionFile) factor(ctx context.Context, block, n int) error {
+	x := dense.View(n, n, n, f.Solution.Blocks[block].Data)
+	for i := range n {
+		for j := range i + 1 {
+			mean := x.At(i, j)/2 + x.At(j, i)/2
+			if x.Set(i, j, mean); math.IsNaN(mean) || math.IsInf(mean, 0) {
+				return fmt.Errorf("entry (%d, %d) of block %d is %v", i+1, j+1, block+1, mean)
+			}
+		}
+	}
+	values, vectors, err := dense.Eigen(ctx, nil, x)
+	if err != nil {
+		return fmt.Errorf("factoring block %d: %w", block+1, err)
+	}
+	f.Negative = max(f.Negative, -values[0])
+	const epsilon = 0x1p-52
+	rank := 1
+	for rank < n && values[n-1-rank] > epsilon*max(0, values[n-1]) {
+		rank++
+	}
+	r := model.Factor{Rank: rank, Data: make([]float64, n*rank)}
+	for k := range rank {
+		scale := math.Sqrt(max(0, values[n-1-k]))
+		for i, v := range vectors.Row(n - 1 - k) {
+			r.Data[i*rank+k] = scale * v
+		}
+	}
+	f.Solution.Blocks[block] = r
+	return nil
+}
+
+// WriteSolution writes a MAT file if the name ends in .mat, and otherwise CSDP's format. A certificate
+// may lack its blocks or its multipliers; they are written as zeros.
+func WriteSolution(path string, p *model.Problem, s *model.Solution, summary Summary) error {
+	s = completed(p, s)
+	return writeFile(path, func(out io.Writer) error {
+		if err := s.Fits(p); err != nil {
+			return err
+		}
+		if hasMATName(path) {
+			return mat.WriteSolution(out, p, s, summary)
+		}
+		return sdpa.WriteSolution(out, p, s, func(block int) iter.Seq[model.Entry] {
+			if len(summary.Slack) > 0 {
+				return upperTriangle(&p.Blocks[block], summary.Slack[block])
+			}
+			return linearSlack(&p.Blocks[block], s.Y, model.Status(summary.Texts["status"]))
+		})
+	})
+}
+
+// SolutionWarning says what a solution file of that name would leave out, or returns "".
+func SolutionWarning(path string, p *model.Problem) string {
+	if hasMATName(path) || !p.HasSets() {
+		return ""
+	}
+	return "CSDP's format has no place for the multipliers of inequalities, bounds and cones; name the solution file .mat to keep them"
+}
+
+func completed(p *model.Problem, s *model.Solution) *model.Solution {
+	whole := *s
+	if len(s.Y) == 0 {
+		whole.Y = make([]float64, len(p.RHS))
+	}
+	if len(s.Blocks) == 0 {
+		whole.Blocks = make([]model.Factor, len(p.Blocks))
+		for k := range p.Blocks {
+			if whole.Blocks[k].Data = make([]float64, p.Blocks[k].N); p.Blocks[k].Kind == model.Semidefinite {
+				whole.Blocks[k].Rank = 1
+			}
+		}
+	}
+	return &whole
+}
+
+func upperTriangle(b *model.Block, full []float64) iter.Seq[model.Entry] {
+	return func(yield func(model.Entry) bool) {
+		for k, v := range full {
+			i, j := k, k
+			if b.Kind == model.Semidefinite {
+				i, j = k/b.N, k%b.N
+			}
+			if i <= j && !yield(model.Entry{I: int32(i), J: int32(j), Value: v}) {
+				return
+			}
+		}
+	}
+}
+
+// linearSlack yields C − A*(y), as sparse as the data. For a certificate C does not count.
+func linearSlack(b *model.Block, y []float64, status model.Status) iter.Seq[model.Entry] {
+	var sum model.Map
+	add := func(m *model.Map, weight func(row int) float64) {
+		for _, e := range m.Entries {
+			sum.Entries = append(sum.Entries, model.Entry{I: e.I, J: e.J, Value: weight(int(e.Row)) * e.Value})
+		}
+		for _, part := range m.LowRank {
+			sum.LowRank = append(sum.LowRank, model.RankOne{Weight: weight(part.Row) * part.Weight, Vector: part.Vector})
+		}
+	}
+	if status != model.PrimalInfeasible && status != model.DualInfeasible {
+		add(&b.C, func(int) float64 { return 1 })
+	}
+	add(&b.A, func(row int) float64 { return -y[row] })
+	if sum.Canonicalize(); len(sum.LowRank) == 0 {
+		return slices.Values(sum.Entries)
+	}
+	full := make([]float64, b.Len())
+	for _, e := range sum.Entries {
+		full[int(e.I)*b.N+int(e.J)] = e.Value
+	}
+	for _, part := range sum.LowRank {
+		for i, x := range part.Vector {
+			vec.Axpy(part.Weight*x, part.Vector[i:], full[i*b.N+i:(i+1)*b.N])
+		}
+	}
+	return upperTriangle(b, full)
+}

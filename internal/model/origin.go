@@ -1,0 +1,26 @@
+package model
+
+// Origin relates a problem to a file whose blocks or rows are not the problem's own, so that
+// solutions can be stored in the file's terms. Solvers ignore it.
+type Origin struct {
+	Blocks []FileBlock
+	// ComplexRows lists the file's complex equalities. Their imaginary parts are the last rows of the
+	// problem, in this order.
+	ComplexRows []int
+}
+
+// FileBlock is one block of a file. It became Count consecutive blocks of the problem.
+type FileBlock struct {
+	First, Count int
+	// Hermitian marks a complex block X of order n that became a real block Z of order 2n, with
+	// X = Z₁₁ + Z₂₂ + i(Z₂₁ − Z₁₂). A factor [U; V] of Z gives the factor U + iV of X.
+	Hermitian bool
+	// Imaginary says where the imaginary parts of a vector's complex entries went.
+	Imaginary []ImaginaryPart
+}
+
+// ImaginaryPart says that the imaginary part of entry Of is entry At of the problem's block Block.
+// Within the vector's own block such entries come after all the real parts.
+type ImaginaryPart struct {
+	Of, Block, At int
+}
