@@ -25,6 +25,7 @@ Results go to standard output; progress, warnings and errors go to standard erro
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newGenerateCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sdpfplus/sdpfplus/internal/format"
+	"github.com/sdpfplus/sdpfplus/internal/format/atomicfile"
+	"github.com/sdpfplus/sdpfplus/internal/generate"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/report"
+)
+
+func newGenerateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "generate FAMILY -o FILE",
+		Short: "Build a problem from one of the paper's families",
+		Long: `Generate builds a problem from your data, or from random data that --seed fixes.
+
+The output's name chooses its format: .dat-s is SDPA and .mat is MAT, and either may end in .gz.
+Only MAT holds bounds, faces and nonlinear objectives. Every problem is a minimisation, whose value
+a MAT file reports as it is and an SDPA file with the opposite sign.`,
+		Example: `  sdpfplus generate maxcut --random 5000 --degree 6 -o cut.dat-s
+  sdpfplus generate theta --code 1dc.1024 -o theta.dat-s.gz
+  sdpfplus generate correlation --matrix estimate.csv -o nearest.mat`,
+		Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			return usageError(errors.New("name a family, such as maxcut or theta"))
+		},
+	}
+	cmd.AddCommand(
+		newMaxCutCommand(), newBisectionCommand(), newThetaCommand(), newEquipartitionCommand(),
+		newQAPCommand(), newTensorCommand(), newDensityCommand(), newCorrelationCommand(),
+	)
+	return cmd
+}
+
+// generator is what the commands of all families share.
+type generator struct {
+	*cobra.Command
+	output, layout string
+	seed           uint64
+	budget         generate.Budget
+}
+
+func newGenerator(family, short, long, example string) *generator {
+	g := &generator{Command: &cobra.Command{
+		Use: family + " -o FILE", Short: short, Long: short + ".\n\n" + long,
+		Example: "  sdpfplus generate " + family + " " + example, Args: cobra.NoArgs,
+	}}
+	g.Flags().StringVarP(&g.output, "output", "o", "", "the file to write")
+	addChoiceFlag(g.Command, &g.layout, "layout", "the file's layout", "auto", format.SDPA, format.SeDuMi, format.SDPT3)
+	// This fails only for a flag that does not exist.
+	_ = g.MarkFlagRequired("output")
+	return g
+}
+
+// sources declares the flags of which exactly one gives the data.
+func (g *generator) sources(names ...string) {
+	g.MarkFlagsOneRequired(names...)
+	g.MarkFlagsMutuallyExclusive(names...)
+}
+
+func (g *generator) addSeedFlag() {
+	g.Flags().Uint64Var(&g.seed, "seed", 1, "the seed of the random data")
+}
+
+// onlyWith refuses flags that would do nothing, because the source that they belong to is not in use.
+func (g *generator) onlyWith(source string, inUse bool, names ...string) error {
+	if k := slices.IndexFunc(names, g.Flags().Changed); k >= 0 && !inUse {
+		return usageError(fmt.Errorf("--%s has no effect without %s", names[k], source))
+	}
+	return nil
+}
+
+// builds completes the command with the function that makes its problem.
+func (g *generator) builds(build func(ctx context.Context) (*model.Problem, error)) *cobra.Command {
+	g.RunE = func(cmd *cobra.Command, _ []string) error {
+		if err := atomicfile.CheckWritable(g.output); err != nil {
+			return err
+		}
+		p, err := build(cmd.Context())
+		if err != nil {
+			return err
+		}
+		if err := p.Validate(); err != nil {
+			return err
+		}
+		if g.layout == "auto" {
+			g.layout = format.ChooseLayout(g.output, p)
+		}
+		if err := format.WriteProblem(g.output, p, g.layout); err != nil {
+			return err
+		}
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s: n = %d, m = %d\n", report.Plain(g.output), p.Blocks[0].N, len(p.RHS))
+		return err
+	}
+	return g.Command
+}
+
+// read passes an input, which may be compressed or "-" for standard input, to parse.
+func (g *generator) read(path string, parse func(io.Reader) error) error {
+	input := g.InOrStdin()
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		source, sourceErr := file.Stat()
+		if target, err := os.Stat(g.output); err == nil && sourceErr == nil && os.SameFile(source, target) {
+			return usageError(fmt.Errorf("the output would replace the input %s: give -o another name", path))
+		}
+		input = file
+	}
+	plain, err := format.Decompress(input)
+	if err == nil {
+		defer plain.Close()
+		err = parse(plain)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
