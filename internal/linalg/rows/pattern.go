@@ -27,7 +27,8 @@ func (p Pattern) walk(lo, hi, size int, perEntry ...[]float64) (ptr []int32, pre
 	return p.Ptr[lo : hi+1], prefetchEnd
 }
 
-// Multiply sets dst_i = Σ values[k]·src_j for the rows i in [lo, hi); dst must not overlap src.
+// Multiply sets dst_i = Σ values[k]·src_j for the rows i in [lo, hi), in ascending order. A row of
+// dst may be a row of src that only later ones read; the same holds for MulVec.
 func Multiply(dst, src []float64, w int, p Pattern, values []float64, lo, hi int) {
 	if lo >= hi {
 		return

@@ -1,0 +1,190 @@
+package ipm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// gauge follows the judge's measures from the slots alone, and keeps the best point.
+type gauge struct {
+	normB, normC float64 // of the problem's own data
+	// A scaled residual of this size makes the measure at most 1.
+	primalUnit, dualUnit float64
+
+	now        kkt.Residuals
+	relativeMu float64 // x·s, on the scale of Pdgap
+
+	hidden, objectiveGuard float64 // the parts of Guard that come from the dual residual, and the rest
+
+	best        point
+	bestError   float64
+	bestOffered bool
+
+	record, idle float64
+}
+
+func newGauge(f *standard.Form) gauge {
+	g := gauge{best: point{x: make([]float64, f.Vectors()), y: make([]float64, len(f.B))}, bestError: math.NaN(), record: math.Inf(1)}
+	largest := math.SmallestNonzeroFloat64
+	for i, b := range f.B {
+		g.normB, largest = math.Hypot(g.normB, b*f.RowScale[i]*f.PrimalScale), max(largest, f.RowScale[i])
+	}
+	g.normC = f.DualNorm(f.C) * f.DualScale
+	g.primalUnit, g.dualUnit = (1+g.normB)/largest/f.PrimalScale, (1+g.normC)/f.DualScale
+	return g
+}
+
+// measure computes the residuals, and from them the judge's measures. Those of dual infeasibility
+// are upper bounds, since the judge counts only the part of the residual that leaves the cone.
+func (s *solver) measure() {
+	f, r := s.form, &s.now
+	f.A.MulVec(s.primalResidual, s.x)
+	vec.Combine(s.primalResidual, 1, f.B, -1, s.primalResidual)
+	f.At.MulVec(s.slots, s.y)
+	vec.Combine(s.slots, 1, f.C, -1, s.slots)
+	vec.Combine(s.dualResidual, 1, s.slots, -1, s.s)
+	dualNorm, slackNorm := f.DualNorm(s.dualResidual), f.DualNorm(s.slots)
+	if dualNorm <= 1e-15*slackNorm {
+		clear(s.dualResidual[f.Free:]) // mere rounding; zeros save a product in every block
+	}
+	gap := vec.Dot(s.x, s.s)
+	if s.mu = gap / float64(f.Degree()); f.Degree() == 0 {
+		s.mu = 1e-8
+	}
+
+	scale := f.PrimalScale * f.DualScale
+	r.Fval, r.Dfval = scale*vec.Dot(f.C, s.x), scale*vec.Dot(f.B, s.y)
+	size := 1 + math.Abs(r.Fval) + math.Abs(r.Dfval)
+	vec.Mul(s.rows, s.primalResidual, f.RowScale)
+	r.Pfeas = f.PrimalScale * vec.Norm(s.rows) / (1 + s.normB)
+	r.Dfeas = f.DualScale * dualNorm / (1 + f.DualScale*slackNorm)
+	r.Comp = scale * math.Abs(vec.Dot(s.x, s.slots)) / (1 + s.normC)
+	r.Pdgap = math.Abs(r.Fval-r.Dfval) / size
+	s.hidden = scale * math.Abs(vec.Dot(s.x, s.dualResidual)) / size
+	objectiveError := max(r.Fval-r.Dfval, scale*vec.Dot(s.y, s.primalResidual)) / (1 + math.Abs(r.Fval))
+	s.objectiveGuard = objectiveError * kkt.GuardAllowance / kkt.ObjectiveAllowance
+	r.Guard = max(s.hidden, s.objectiveGuard)
+	s.relativeMu = scale * gap / size
+}
+
+// verdict says why to stop at the current point, if at all.
+func (s *solver) verdict() stage.Reason {
+	estimate, tol := s.now.Error(), s.control.Tol
+	hopeful := s.now
+	hopeful.Dfeas, hopeful.Guard = s.now.Dfeas/T("HOPE", 10), max(s.hidden/T("HOPE", 10), s.objectiveGuard)
+	if !(estimate >= s.bestError) || hopeful.Optimal(tol) {
+		s.keepBest(estimate)
+	}
+	observed := s.observe()
+	switch {
+	case hopeful.Optimal(tol) && s.offerBest():
+		return stage.Converged
+	case s.offerRays(1e-8):
+		return stage.Certified
+	case s.ctx.Err() != nil:
+		return stage.Cancelled
+	case observed != "":
+		return observed
+	case s.outcome.Iterations >= s.control.MaxIter:
+		return stage.OutOfIterations
+	case s.stalled():
+		return stage.Stalled
+	}
+	return ""
+}
+
+// stalled reports whether several iterations have failed to lower the residuals and the gap.
+func (s *solver) stalled() bool {
+	merit := max(s.now.Pfeas, 0.1*s.control.Tol) * max(vec.Norm(s.dualResidual), 0.1*s.control.Tol) * max(s.mu, s.mu*0.001*s.control.Tol/s.relativeMu)
+	if s.idle++; merit < 0.8*s.record {
+		s.record, s.idle = merit, 0
+	}
+	return s.idle >= T("IDLE", 10) || s.outcome.Iterations >= int(T("MAXIT", 200))
+}
+
+func (s *solver) observe() stage.Reason {
+	if s.control.Observe == nil || s.outcome.Iterations == 0 {
+		return ""
+	}
+	r := s.now
+	return s.control.Observe(stage.Progress{
+		Stage: stage.IPM, Iteration: s.outcome.Iterations, InnerSteps: s.outcome.InnerSteps,
+		Fval: r.Fval, Pfeas: r.Pfeas, Dfeas: r.Dfeas, Comp: r.Comp, Pdgap: r.Pdgap,
+		Penalty: math.NaN(), Work: stage.Work(s.work),
+	}, s.bestSolution)
+}
+
+func (s *solver) keepBest(estimate float64) {
+	s.bestError, s.bestOffered = estimate, false
+	copy(s.best.x, s.x)
+	copy(s.best.y, s.y)
+	for _, b := range s.cones.blocks {
+		b.KeepBest()
+	}
+}
+
+func (s *solver) bestSolution() *model.Solution {
+	factors := make([]dense.Matrix, len(s.cones.blocks))
+	for k, b := range s.cones.blocks {
+		factors[k] = b.Best()
+	}
+	return s.form.Restore(s.best.x, factors, s.best.y)
+}
+
+// offerBest shows the judge the best point, unless it has seen it, and reports whether that is optimal.
+func (s *solver) offerBest() bool {
+	if s.bestOffered {
+		return false
+	}
+	s.bestOffered = true
+	r := s.control.Judge.Offer(s.bestSolution())
+	if T("V", 0) > 0 {
+		fmt.Printf("offer %+v\n", r)
+	}
+	return r.Optimal(s.control.Tol)
+}
+
+// offerRays offers the point as a certificate if, on the scaled data, it is one to the given accuracy.
+func (s *solver) offerRays(accuracy float64) bool {
+	f, tol := s.form, s.control.Tol
+	vec.Combine(s.slots, 1, f.C, -1, s.dualResidual)
+	if gain := vec.Dot(f.B, s.y); f.DualNorm(s.slots) < gain*min(accuracy, tol*f.PrimalScale) {
+		if s.control.Judge.OfferRay(model.PrimalInfeasible, s.currentSolution()) {
+			return true
+		}
+	}
+	vec.Combine(s.rows, 1, f.B, -1, s.primalResidual)
+	gain, violation := -vec.Dot(f.C, s.x), vec.Norm(s.rows)
+	vec.Mul(s.rows, s.rows, f.RowScale)
+	return violation < gain*accuracy && vec.Norm(s.rows) < gain*tol*f.DualScale &&
+		s.control.Judge.OfferRay(model.DualInfeasible, s.currentSolution())
+}
+
+func (s *solver) currentSolution() *model.Solution {
+	factors := make([]dense.Matrix, len(s.cones.blocks))
+	for k, b := range s.cones.blocks {
+		factors[k] = b.Current()
+	}
+	return s.form.Restore(s.x, factors, slices.Clone(s.y))
+}
+
+// finish makes sure that the judge has seen the best point.
+func (s *solver) finish(reason stage.Reason) stage.Reason {
+	switch {
+	case reason == stage.Converged || reason == stage.Certified:
+		return reason
+	case s.offerBest():
+		return stage.Converged
+	case s.ctx.Err() != nil:
+		return stage.Cancelled
+	}
+	return reason
+}

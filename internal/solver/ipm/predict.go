@@ -1,0 +1,177 @@
+package ipm
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/psd"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/vector"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+const (
+	// usualIterations is the middle, on a log scale, of the 12 to 60 that nearly all problems take.
+	usualIterations = 25
+	// A prediction orders the Schur complement only if a dense factor would be most of the work and more
+	// than orderFrom, and only if the coefficients and the pairs of rows that they couple are this few.
+	orderFrom        = 1e6
+	orderCoefficents = 2e6
+	orderPairs       = 4e6
+
+	addressable = 1 << 46
+	teamOrder   = 96
+)
+
+// Cost is what a solve is expected to take.
+type Cost struct {
+	Work  stage.Work
+	Bytes int64
+}
+
+// Predict estimates the cost of Solve, mostly from one pass over the coefficients.
+func Predict(ctx context.Context, p *model.Problem) (Cost, error) {
+	if err := supported(p); err != nil {
+		return Cost{}, err
+	}
+	z := survey(p)
+	factor, bytes := normal.DenseWork(z.rows), 8*z.rows*z.rows
+	if factor > max(orderFrom, z.work) && z.pairs < z.rows*z.rows/2 {
+		if z.pairs <= orderPairs && z.coefficients+z.squares <= orderCoefficents {
+			plan := planOf(ctx, standard.New(p))
+			factor, bytes = plan.FactorWork()+4*plan.SolveWork(), plan.Bytes()
+		} else if guess := z.sparseGuess(); guess < z.rows*z.rows/8 {
+			factor, bytes = normal.DenseWork(math.Sqrt(2*guess))+20*guess, 40*guess
+		}
+	}
+	work := usualIterations * (z.work + factor)
+	return Cost{Work: stage.Work(work), Bytes: int64(min(z.bytes+bytes, math.MaxInt64/2))}, ctx.Err()
+}
+
+func planOf(ctx context.Context, f *standard.Form) *normal.Plan {
+	cliques := make([][]int32, len(f.Matrices))
+	for k := range f.Matrices {
+		cliques[k] = f.At.Columns(f.Matrices[k].First, f.Matrices[k].End())
+	}
+	return normal.NewPlan(ctx, len(f.B), cliques, &vector.New(f).Columns)
+}
+
+// size is what one pass over a problem tells of its standard form. Counts are floating-point numbers
+// because their products overflow.
+type size struct {
+	rows, coefficients float64
+	squares            float64 // the entries of the semidefinite blocks
+	largestOrder       float64
+	pairs              float64 // the entries of the Schur complement, counted once for each clique
+	work, bytes        float64 // of an iteration and in all, without the Schur complement's factor
+}
+
+func survey(p *model.Problem) size {
+	z := size{rows: float64(len(p.RHS) + len(p.Offset))}
+	slacks := float64(len(p.Offset))
+	for i := range p.Lower {
+		sides := finite(p.Lower[i]) + finite(p.Upper[i])
+		z.rows, slacks = z.rows+sides, slacks+sides
+	}
+	for k := range p.Blocks {
+		block := &p.Blocks[k]
+		bounds := boundRows(block)
+		z.rows, slacks = z.rows+bounds, slacks+bounds
+		if block.Kind == model.Semidefinite {
+			z.addMatrix(block, bounds)
+		} else {
+			z.addVector(block)
+		}
+	}
+	z.pairs += z.rows + slacks
+	z.work += vectorWork(int(slacks), len(p.Cones), int(z.coefficients))
+	z.bytes += 100*z.coefficients + 400*z.rows + 200*slacks + 8*6*z.largestOrder*z.largestOrder
+	return z
+}
+
+func finite(v float64) float64 {
+	if math.IsInf(v, 0) {
+		return 0
+	}
+	return 1
+}
+
+// boundRows is about the number of rows that a block's bounds become.
+func boundRows(block *model.Block) (count float64) {
+	for _, field := range []model.Field{block.Lower, block.Upper} {
+		for _, v := range field {
+			count += finite(v) * float64(block.Len()/len(field))
+		}
+	}
+	if block.Kind == model.Semidefinite {
+		return math.Ceil(count / 2)
+	}
+	return count
+}
+
+// countRows returns the number of rows that touch a block, and of their coefficients.
+func countRows(block *model.Block) (rows, coefficients float64) {
+	for _, m := range []*model.Map{&block.A, &block.B, &block.H} {
+		count, last := 0, int32(-1)
+		for _, e := range m.Entries {
+			if e.Row != last {
+				count, last = count+1, e.Row
+			}
+		}
+		rows, coefficients = rows+float64(count+len(m.LowRank)), coefficients+float64(len(m.Entries)+len(m.LowRank))
+	}
+	return rows, coefficients
+}
+
+func (z *size) addMatrix(block *model.Block, bounds float64) {
+	rows, coefficients := countRows(block)
+	rows, coefficients = rows+bounds, coefficients+bounds
+	n, extension := float64(block.N), float64(len(block.C.LowRank)+len(block.A.LowRank)+len(block.B.LowRank)+len(block.H.LowRank))
+	slots, outer := min(n*(n+1)/2, coefficients+n+float64(len(block.C.Entries))), n+extension
+	if extension > 0 || len(block.Face) > 0 {
+		z.work += psd.Work(block.N, block.Len()) + psd.ExtensionWork(n, extension+float64(len(block.Face)))
+		z.bytes += 8 * (2*outer*outer + 2*extension*n)
+	} else {
+		z.work += psd.Work(block.N, int(slots))
+	}
+	z.work += psd.AssemblyWork(outer, rows, coefficients)
+	z.coefficients, z.squares, z.largestOrder = z.coefficients+coefficients, z.squares+n*n, max(z.largestOrder, outer)
+	z.pairs += rows * rows / 2
+	z.bytes += 8*9*n*(n+7) + 200*slots
+}
+
+func (z *size) addVector(block *model.Block) {
+	rows, coefficients := countRows(block)
+	n, cones := float64(block.N), 0
+	pairs := coefficients * coefficients / max(n, 1) / 2
+	if block.Kind == model.SecondOrder || block.Kind == model.Rotated {
+		cones = 1
+		if block.N <= longCone {
+			pairs += rows * rows
+		}
+	}
+	z.coefficients, z.pairs = z.coefficients+coefficients, z.pairs+pairs
+	z.work += vectorWork(block.N, cones, 0) + min(0.7*pairs, 0.02*rows*rows*n)
+	z.bytes += 200 * n
+}
+
+// longCone is the length from which a cone is expected to be kept out of a sparse factor.
+const longCone = 100
+
+func vectorWork(slots, cones, coefficients int) float64 {
+	return 40*float64(slots) + 400*float64(cones) + 10*float64(coefficients)
+}
+
+// sparseGuess is the size of a sparse factor that is too costly to count: the fill of a mesh.
+func (z *size) sparseGuess() float64 { return z.pairs * math.Log2(z.rows) / 2 }
+
+// indexable reports whether the form's 32-bit indices suffice.
+func (z *size) indexable() error {
+	if max(z.rows, 2*z.coefficients, z.largestOrder*(z.largestOrder+8)) >= math.MaxInt32 {
+		return fmt.Errorf("%w: it has a block of order %.0f and %.0f constraints", ErrTooLarge, z.largestOrder, z.rows)
+	}
+	return nil
+}

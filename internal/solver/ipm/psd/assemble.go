@@ -1,0 +1,132 @@
+package psd
+
+import (
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
+)
+
+// formula is a way to evaluate G = X·A_j·S⁻¹ + its transpose and pair it with the other constraints.
+type formula int
+
+const (
+	sampled  formula = iota // only the entries that constraints touch, a batch at once
+	formed                  // all of G by a matrix product, then paired one constraint at a time
+	gathered                // all of G, then paired a batch at once; for constraints that overlap much
+)
+
+type assemblySpace struct {
+	terms, left, right buffer
+	product, lanes     buffer
+	sums               buffer
+}
+
+// Rows lists, in ascending order, the constraints that touch the block.
+func (b *Block) Rows() []int32 { return b.schur.rows }
+
+// Share plans the assembly for a team of the given size, and returns its work.
+func (b *Block) Share(parts int) (work float64) {
+	b.schur.share(parts)
+	for _, list := range b.schur.batches {
+		for k := range list {
+			var cost float64
+			list[k].formula, cost = b.schur.shape(&list[k]).cheapest()
+			work += cost
+		}
+	}
+	return work
+}
+
+// Assemble adds one part's rows of the block's Schur complement to the clique that has its Rows.
+func (b *Block) Assemble(w *Worker, part int, clique normal.Clique) {
+	a := &b.schur
+	for k := range a.batches[part] {
+		batch := &a.batches[part][k]
+		if w.Ctx.Err() != nil {
+			return
+		}
+		switch batch.formula {
+		case sampled:
+			a.pairBatch(w, batch, a.sampleBatch(w, batch), clique)
+		case gathered:
+			a.pairBatch(w, batch, a.gatherBatch(w, batch), clique)
+		case formed:
+			for _, j := range batch.members {
+				sums := w.sums.take(int(j) + 1)
+				pattern := rows.Pattern{Ptr: a.coefficients.Ptr, Index: a.offsets}
+				rows.MulVec(sums, pattern, a.coefficients.Values, a.form(w, j).Data, 0, len(sums))
+				clique.AddRow(int(j), 1, sums, 1)
+			}
+		}
+	}
+}
+
+// applyTerms sets the first rows of dst to m times the vectors of constraint j.
+func (a *assembly) applyTerms(dst []float64, m dense.Matrix, vectors *standard.Sparse, j int32) {
+	pattern := rows.Pattern{Ptr: vectors.Ptr[a.firstTerm[j]:], Index: vectors.Index}
+	rows.Multiply(dst, m.Data, m.Stride, pattern, vectors.Values, 0, a.terms(j))
+}
+
+// form returns the lower triangle of G as [P;Q]ᵀ·[Q;P].
+func (a *assembly) form(w *Worker, j int32) dense.Matrix {
+	terms, stride, reach := a.terms(j), a.x.Stride, int(a.reach[j])
+	size := terms * stride
+	stack := w.terms.take(3 * size)
+	a.applyTerms(stack, a.x, &a.left, j)
+	a.applyTerms(stack[size:], a.z, &a.right, j)
+	copy(stack[2*size:], stack[:size])
+	g := dense.View(reach, reach, stride, w.product.take(len(a.x.Data)))
+	pq, qp := dense.View(2*terms, reach, stride, stack), dense.View(2*terms, reach, stride, stack[size:])
+	dense.GemmLower(nil, dense.Trans, dense.NoTrans, 1, pq, qp, 0, g)
+	return g
+}
+
+func (b *batch) last() int32 { return b.members[len(b.members)-1] }
+
+// gatherBatch returns the entries of G, with a lane for each member.
+func (a *assembly) gatherBatch(w *Worker, batch *batch) []float64 {
+	lanes := w.lanes.take(int(a.entries[batch.last()]) * rows.Lanes)
+	clear(lanes)
+	for lane, j := range batch.members {
+		g := a.form(w, j)
+		for k := range int(a.entries[j]) {
+			lanes[k*rows.Lanes+lane] = g.At(int(a.pairs[2*k+1]), int(a.pairs[2*k]))
+		}
+	}
+	return lanes
+}
+
+// sampleBatch is gatherBatch without forming G.
+func (a *assembly) sampleBatch(w *Worker, batch *batch) []float64 {
+	entries := int(a.entries[batch.last()])
+	lanes := w.lanes.take(entries * rows.Lanes)
+	p, q := a.interleaved(w, &w.left, batch, a.x, &a.left), a.interleaved(w, &w.right, batch, a.z, &a.right)
+	rows.CrossLanes(lanes, p, q, batch.terms*rows.Lanes, a.pairs[:2*entries])
+	return lanes
+}
+
+// interleaved returns the matrix whose column t·Lanes + l is m times vector t of member l.
+func (a *assembly) interleaved(w *Worker, space *buffer, batch *batch, m dense.Matrix, vectors *standard.Sparse) []float64 {
+	size, width, reach := batch.terms*m.Stride, batch.terms*rows.Lanes, int(a.reach[batch.last()])
+	byMember := w.terms.take(rows.Lanes * size)
+	for lane, j := range batch.members {
+		a.applyTerms(byMember[lane*size:], m, vectors, j)
+		clear(byMember[lane*size+a.terms(j)*m.Stride : (lane+1)*size])
+	}
+	clear(byMember[len(batch.members)*size:])
+	out := space.take(reach * width)
+	for t := range batch.terms {
+		interleave(out[t*rows.Lanes:], width, byMember[t*m.Stride:], size, reach)
+	}
+	return out
+}
+
+func (a *assembly) pairBatch(w *Worker, batch *batch, lanes []float64, clique normal.Clique) {
+	count := int(batch.last()) + 1
+	sums := w.sums.take(count * rows.Lanes)
+	rows.Multiply(sums, lanes, rows.Lanes, a.coefficients.Pattern, a.coefficients.Values, 0, count)
+	for lane, j := range batch.members {
+		clique.AddRow(int(j), 1, sums[lane:], rows.Lanes)
+	}
+}

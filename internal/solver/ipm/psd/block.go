@@ -1,0 +1,164 @@
+// Package psd is the semidefinite cone's share of an interior-point iteration, with the HKM scaling
+// H(dS) = sym(S⁻¹·dS·X). Vectors hold the block's own slots, as package standard defines them.
+package psd
+
+import (
+	"context"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
+)
+
+// Block is the state of one block. Its square matrices are stored in full, with rows padded by zeros
+// to whole cache lines.
+type Block struct {
+	*standard.Matrix
+	x, xFactor dense.Matrix
+	z          dense.Matrix // S⁻¹
+	dx, spare  dense.Matrix
+	second     dense.Matrix // dS·dX of an earlier direction
+	best       dense.Matrix // the factor of the best X
+	slack      slackFactor
+
+	// full lists both triangles, and fullSlot their slots; they are empty if products are dense.
+	full     rows.Pattern
+	fullSlot []int32
+
+	schur assembly
+}
+
+// Worker is a team, or one thread, with scratch space that serves block after block.
+type Worker struct {
+	Ctx  context.Context
+	Team *par.Team
+
+	squares   [3]buffer
+	extension buffer
+	values    buffer
+	lanczos   lanczos
+	assemblySpace
+}
+
+// buffer is scratch space that grows to the largest request.
+type buffer []float64
+
+func (b *buffer) take(n int) []float64 {
+	if len(*b) < n {
+		*b = vec.Aligned(max(n, len(*b)*5/4))
+	}
+	return (*b)[:n]
+}
+
+// matrix returns a padded matrix with arbitrary entries.
+func (b *buffer) matrix(r, c int) dense.Matrix {
+	m := dense.Matrix{Rows: r, Cols: c, Stride: padded(c), Data: b.take(r * padded(c))}
+	if c < m.Stride {
+		for i := range r {
+			*(*[rows.Lanes]float64)(m.Data[(i+1)*m.Stride-rows.Lanes:]) = [rows.Lanes]float64{}
+		}
+	}
+	return m
+}
+
+func padded(n int) int { return (n + rows.Lanes - 1) / rows.Lanes * rows.Lanes }
+
+func newSquare(n int) dense.Matrix {
+	return dense.Matrix{Rows: n, Cols: n, Stride: padded(n), Data: vec.Aligned(n * padded(n))}
+}
+
+// New prepares a block; at holds the coefficients of all the form's slots.
+func New(ctx context.Context, m *standard.Matrix, at *standard.Sparse) *Block {
+	b := &Block{Matrix: m}
+	for _, square := range []*dense.Matrix{&b.x, &b.xFactor, &b.z, &b.dx, &b.second, &b.best} {
+		*square = newSquare(m.N)
+	}
+	if m.Extension.Rows == 0 && sparseProducts(m.N, len(m.Slots.Index)) {
+		b.listBothTriangles()
+	}
+	b.schur.plan(m, at)
+	b.slack = newSlackFactor(ctx, b)
+	return b
+}
+
+func (b *Block) listBothTriangles() {
+	both := standard.Bucket(b.N, func(emit func(row, column int32, value float64)) {
+		for i := range int32(b.N) {
+			for slot := b.Slots.Ptr[i]; slot < b.Slots.Ptr[i+1]; slot++ {
+				j := b.Slots.Index[slot]
+				if emit(i, j, float64(slot)); i != j {
+					emit(j, i, float64(slot))
+				}
+			}
+		}
+	})
+	b.full, b.fullSlot = both.Pattern, make([]int32, len(both.Values))
+	for k, slot := range both.Values {
+		b.fullSlot[k] = int32(slot)
+	}
+}
+
+func (b *Block) sparse() bool { return b.fullSlot != nil }
+
+// Start sets S = dual·I and X = primal·I, or their like within a face, and writes their slots.
+func (b *Block) Start(w *Worker, primal, dual float64, x, s []float64) {
+	clear(s)
+	for _, slot := range b.Slots.Ptr[:b.Order] {
+		s[slot] = dual
+	}
+	b.TryDual(w, s)
+	b.slack.invert(w, b.z)
+	vec.Scale(b.x.Data, primal*dual, b.z.Data)
+	b.dx.Zero()
+	b.TryPrimal(w, 0)
+	b.sample(w, b.x, x)
+}
+
+// TryDual factors a new S, and reports whether it is positive definite.
+func (b *Block) TryDual(w *Worker, s []float64) bool { return b.slack.factor(w, s) }
+
+// TryPrimal factors X + step·dX, and reports whether it is positive definite.
+func (b *Block) TryPrimal(w *Worker, step float64) bool {
+	vec.Combine(b.xFactor.Data, 1, b.x.Data, step, b.dx.Data)
+	return dense.Cholesky(w.Ctx, w.Team, b.xFactor) == nil
+}
+
+// Advance takes the step that TryPrimal accepted, and writes the slots of the new X.
+func (b *Block) Advance(w *Worker, step float64, x []float64) {
+	vec.Combine(b.x.Data, 1, b.x.Data, step, b.dx.Data)
+	b.sample(w, b.x, x)
+}
+
+// Prepare computes the scaling at the S that TryDual accepted.
+func (b *Block) Prepare(w *Worker) {
+	b.slack.invert(w, b.z)
+	b.schur.x, b.schur.z = b.lift(w, b.x, b.schur.x), b.lift(w, b.z, b.schur.z)
+}
+
+// KeepBest records the current X.
+func (b *Block) KeepBest() {
+	for i := range b.N {
+		copy(b.best.Row(i), b.xFactor.Row(i)[:i+1])
+	}
+}
+
+// Best returns the lower triangular factor of the recorded X, which the block still owns.
+func (b *Block) Best() dense.Matrix { return b.best }
+
+// SwapDirection exchanges dX with a spare, so that a trial direction can be undone.
+func (b *Block) SwapDirection() {
+	if b.spare.Data == nil {
+		b.spare = newSquare(b.N)
+	}
+	b.dx, b.spare = b.spare, b.dx
+}
+
+// Current returns the lower triangular factor that TryPrimal accepted, which the block still owns.
+func (b *Block) Current() dense.Matrix {
+	for i := range b.N {
+		clear(b.xFactor.Row(i)[i+1:])
+	}
+	return b.xFactor
+}

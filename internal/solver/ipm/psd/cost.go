@@ -1,0 +1,82 @@
+package psd
+
+import "math"
+
+// Work, in nanoseconds, of the steps that the Schur formulas are made of.
+const (
+	laneTerm     = 0.9   // one term at one entry, for a whole batch
+	laneEntry    = 1.0   // one coefficient paired with a whole batch
+	moveEntry    = 0.4   // one number transposed or scattered
+	scalarEntry  = 0.6   // one coefficient paired with one constraint
+	productFlop  = 0.014 // in a matrix product
+	productEntry = 0.12  // one entry of a product's result
+	productCall  = 400
+)
+
+// S gets a sparse factor from this order on, if that fills less than this share of the square. Past
+// them a product with the dense inverse is faster than substitution.
+const (
+	sparseFactorOrder = 64
+	sparseFactorFill  = 0.15
+)
+
+// sparseProducts reports whether products with a dual matrix of so many slots should use its pattern.
+func sparseProducts(n, slots int) bool { return n <= 24 || slots < n*n/10 }
+
+// shape is what the work of a batch depends on.
+type shape struct {
+	members, terms        float64 // terms is the most of any member
+	reach                 float64
+	entries, coefficients float64 // of the constraints up to the last member
+}
+
+// cheapest returns the best formula and its work.
+func (s shape) cheapest() (formula, float64) {
+	product := s.members * (productCall + s.reach*s.reach*(2*s.terms*productFlop+productEntry/2))
+	pairing := s.coefficients * laneEntry
+	best, work := sampled, s.entries*(s.terms+1)*laneTerm+16*s.terms*s.reach*moveEntry+pairing
+	if w := product + s.members*s.coefficients*scalarEntry; w < work {
+		best, work = formed, w
+	}
+	if w := product + 2*s.members*s.entries*moveEntry + pairing; w < work {
+		best, work = gathered, w
+	}
+	return best, work
+}
+
+func (a *assembly) shape(b *batch) shape {
+	last := b.last()
+	return shape{
+		members: float64(len(b.members)), terms: float64(b.terms), reach: float64(a.reach[last]),
+		entries: float64(a.entries[last]), coefficients: float64(a.coefficients.Ptr[last+1]),
+	}
+}
+
+// Work estimates an iteration on a block of order n with so many slots, without the Schur complement.
+func Work(n, slots int) float64 {
+	order := float64(n)
+	work := 4000 + 60*order*order
+	if sparseProducts(n, slots) && n >= sparseFactorOrder {
+		return work + order*order*order*productFlop + 3*float64(slots)*order
+	}
+	return work + 16*order*order*order*productFlop
+}
+
+// ExtensionWork is what so many face vectors and rank-one coefficients add to Work.
+func ExtensionWork(n, vectors float64) float64 {
+	return n*vectors*(50*n+2*vectors)*productFlop + 4*(n+vectors)*(n+vectors)
+}
+
+// AssemblyWork estimates a block's part of the Schur complement from the number of its constraints
+// and of their coefficients.
+func AssemblyWork(n, constraints, coefficients float64) float64 {
+	if constraints == 0 {
+		return 0
+	}
+	each := coefficients / constraints
+	_, work := shape{
+		members: 8, terms: min(2*each, 3*math.Sqrt(each), n), reach: n,
+		entries: min(coefficients/2, n*n/3), coefficients: coefficients / 2,
+	}.cheapest()
+	return constraints/8*work + constraints*constraints/2*scalarEntry
+}

@@ -1,0 +1,195 @@
+package psd
+
+import (
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
+)
+
+// assembly is the plan for a block's part of the Schur complement, M_ij = ⟨A_i, X·A_j·S⁻¹⟩ for i ≤ j.
+// It writes A_j = Σ_t p_t·q_tᵀ with as few sparse terms as it can, so that X·A_j·S⁻¹ = Σ_t (X·p_t)(S⁻¹·q_t)ᵀ.
+// Constraints are numbered within the block.
+type assembly struct {
+	rows []int32 // the form's row for each constraint
+
+	// coefficients has a column for each entry that a constraint touches, numbered as they first occur,
+	// and holds half the value on the diagonal. Entry k is (pairs[2k], pairs[2k+1]).
+	coefficients standard.Sparse
+	pairs        []int32
+	offsets      []int32 // for each coefficient, its place in the lower triangle of a padded square
+	entries      []int32 // how many the constraints up to j touch
+	reach        []int32 // one more than the largest index among those
+
+	left, right standard.Sparse // the vectors p and q
+	firstTerm   []int32         // constraint j has the terms [firstTerm[j], firstTerm[j+1])
+
+	batches [][]batch // for each part of the team
+
+	x, z dense.Matrix // T·X·Tᵀ and T·S⁻¹·Tᵀ
+}
+
+// batch is a few constraints whose products are evaluated together.
+type batch struct {
+	members []int32
+	terms   int // the most of any member
+	formula formula
+}
+
+func (a *assembly) terms(j int32) int { return int(a.firstTerm[j+1] - a.firstTerm[j]) }
+
+func (a *assembly) plan(m *standard.Matrix, at *standard.Sparse) {
+	a.rows, a.coefficients = at.TransposeRange(m.First, m.End())
+	a.numberEntries(m)
+	s := splitter{degree: make([]int32, m.Outer()), next: make([]int32, m.Outer()), covers: make([]bool, m.Outer())}
+	a.firstTerm = make([]int32, 1, len(a.rows)+1)
+	for j := range a.rows {
+		s.split(a, j)
+		a.firstTerm = append(a.firstTerm, int32(a.left.Rows()))
+	}
+	a.offsets = make([]int32, len(a.coefficients.Index))
+	for k, entry := range a.coefficients.Index {
+		i, j := a.pairs[2*entry], a.pairs[2*entry+1]
+		if a.offsets[k] = j*int32(padded(m.Outer())) + i; i == j {
+			a.coefficients.Values[k] /= 2
+		}
+	}
+}
+
+// numberEntries turns the columns of coefficients from slots into entries.
+func (a *assembly) numberEntries(m *standard.Matrix) {
+	rowOf := make([]int32, len(m.Slots.Index))
+	for i := range m.Outer() {
+		for slot := m.Slots.Ptr[i]; slot < m.Slots.Ptr[i+1]; slot++ {
+			rowOf[slot] = int32(i)
+		}
+	}
+	after, reach := make([]int32, len(rowOf)), int32(0) // one more than each slot's entry
+	a.entries, a.reach = make([]int32, len(a.rows)), make([]int32, len(a.rows))
+	a.pairs = make([]int32, 0, 2*len(rowOf))
+	for j := range a.rows {
+		slots, _ := a.coefficients.Row(j)
+		for k, slot := range slots {
+			if after[slot] == 0 {
+				a.pairs = append(a.pairs, rowOf[slot], m.Slots.Index[slot])
+				after[slot], reach = int32(len(a.pairs)/2), max(reach, m.Slots.Index[slot]+1)
+			}
+			slots[k] = after[slot] - 1
+		}
+		a.entries[j], a.reach[j] = int32(len(a.pairs)/2), reach
+	}
+}
+
+// share batches the constraints for a team. Runs of the form's rows go to the parts in turn, so
+// that each row of M has one writer.
+func (a *assembly) share(parts int) {
+	a.batches = make([][]batch, parts)
+	for j, row := range a.rows {
+		list, terms := &a.batches[normal.Owner(row, parts)], a.terms(int32(j))
+		if len(*list) == 0 || !(*list)[len(*list)-1].admits(terms) {
+			*list = append(*list, batch{members: make([]int32, 0, rows.Lanes)})
+		}
+		open := &(*list)[len(*list)-1]
+		open.members, open.terms = append(open.members, int32(j)), max(open.terms, terms)
+	}
+}
+
+// admits keeps a constraint of many terms from making the others pay for as many.
+func (b *batch) admits(terms int) bool {
+	return len(b.members) < rows.Lanes && max(terms, b.terms) <= 3*min(terms, b.terms)+8
+}
+
+// splitter writes a symmetric matrix as a sum of sparse outer products. If the indices K cover its
+// entries, A = Σ_{c∈K} e_c·A[c,:] + A[not K,c]·e_cᵀ. It takes a greedy cover or every index that
+// occurs, whichever gives fewer terms.
+type splitter struct {
+	degree, next []int32
+	covers       []bool
+	support      []int32
+	arcs         []arc
+}
+
+type arc struct {
+	from, to int32
+	value    float64
+}
+
+func (s *splitter) split(a *assembly, j int) {
+	s.load(a, j)
+	if s.cover() >= len(s.support) {
+		for _, c := range s.support {
+			s.covers[c] = true
+		}
+	}
+	for _, c := range s.support {
+		if row := s.arcs[s.next[c]-s.degree[c] : s.next[c]]; s.covers[c] {
+			s.addTerm(&a.left, &a.right, row, true)
+			s.addTerm(&a.right, &a.left, row, false)
+		}
+	}
+	for _, c := range s.support {
+		s.degree[c], s.covers[c] = 0, false
+	}
+}
+
+// load lists both triangles of constraint j by rows; row c ends at next[c].
+func (s *splitter) load(a *assembly, j int) {
+	entries, values := a.coefficients.Row(j)
+	eachArc := func(visit func(e arc)) {
+		for k, entry := range entries {
+			from, to := a.pairs[2*entry], a.pairs[2*entry+1]
+			if visit(arc{from, to, values[k]}); from != to {
+				visit(arc{to, from, values[k]})
+			}
+		}
+	}
+	s.support = s.support[:0]
+	eachArc(func(e arc) {
+		if s.degree[e.from]++; s.degree[e.from] == 1 {
+			s.support = append(s.support, e.from)
+		}
+	})
+	total := int32(0)
+	for _, c := range s.support {
+		s.next[c], total = total, total+s.degree[c]
+	}
+	s.arcs = slices.Grow(s.arcs[:0], int(total))[:total]
+	eachArc(func(e arc) {
+		s.arcs[s.next[e.from]] = e
+		s.next[e.from]++
+	})
+}
+
+// cover marks a vertex cover and returns a bound on the number of terms that it gives.
+func (s *splitter) cover() (terms int) {
+	for _, e := range s.arcs {
+		if e.from == e.to {
+			s.covers[e.from] = true
+			terms += int(min(s.degree[e.from], 2))
+		}
+	}
+	for _, e := range s.arcs {
+		if !s.covers[e.from] && !s.covers[e.to] && s.degree[e.from] >= s.degree[e.to] {
+			s.covers[e.from] = true
+			terms += 2
+		}
+	}
+	return terms
+}
+
+// addTerm appends a unit vector to units and the row, whole or outside the cover, to sums.
+func (s *splitter) addTerm(units, sums *standard.Sparse, row []arc, whole bool) {
+	before := len(sums.Index)
+	for _, e := range row {
+		if whole || !s.covers[e.to] {
+			sums.Add(e.to, e.value)
+		}
+	}
+	if len(sums.Index) > before {
+		sums.EndRow()
+		units.Add(row[0].from, 1)
+		units.EndRow()
+	}
+}

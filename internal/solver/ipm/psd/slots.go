@@ -1,0 +1,149 @@
+package psd
+
+import (
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+)
+
+// sample writes the primal slots of T·m·Tᵀ, for a symmetric m.
+func (b *Block) sample(w *Worker, m dense.Matrix, out []float64) {
+	if b.Extension.Rows > 0 {
+		b.sampleExtended(w, m, out)
+		return
+	}
+	for i := range b.N {
+		lo, hi := b.Slots.Ptr[i], b.Slots.Ptr[i+1]
+		row, values := m.Data[i*m.Stride:], out[lo:hi]
+		for k, j := range b.Slots.Index[lo:hi] {
+			values[k] = 2 * row[j]
+		}
+		values[0] = row[i]
+	}
+}
+
+func (b *Block) sampleExtended(w *Worker, m dense.Matrix, out []float64) {
+	n, below := b.N, w.extension.matrix(b.Extension.Rows, b.N)
+	dense.Gemm(w.Team, dense.NoTrans, dense.NoTrans, 1, b.Extension, m, 0, below)
+	for i := range b.Outer() {
+		lo, hi := b.Slots.Ptr[i], b.Slots.Ptr[i+1]
+		values := out[lo:hi]
+		for k, j := range b.Slots.Index[lo:hi] {
+			switch j := int(j); {
+			case j < n:
+				values[k] = 2 * m.At(i, j)
+			case i < n:
+				values[k] = 2 * below.At(j-n, i)
+			default:
+				values[k] = 2 * vec.Dot(b.Extension.Row(i-n), below.Row(j-n))
+			}
+		}
+		values[0] /= 2
+	}
+}
+
+// expand is the adjoint of sample: it sets m = Tᵀ·S·T for the S with the given dual slots.
+func (b *Block) expand(w *Worker, s []float64, m dense.Matrix) {
+	n, extension := b.N, b.Extension
+	clear(m.Data)
+	// With S in blocks and E the extension, m = S₁₁ + EᵀB + BᵀE for B = S₂₁ + S₂₂E/2.
+	below := w.extension.matrix(extension.Rows, n)
+	clear(below.Data)
+	for i := range b.Outer() {
+		lo, hi := b.Slots.Ptr[i], b.Slots.Ptr[i+1]
+		values := s[lo:hi]
+		for k, j := range b.Slots.Index[lo:hi] {
+			switch j, v := int(j), values[k]; {
+			case j < n:
+				m.Data[i*m.Stride+j], m.Data[j*m.Stride+i] = v, v
+			case i < n:
+				below.Row(j - n)[i] += v
+			default:
+				if vec.Axpy(v/2, extension.Row(j-n), below.Row(i-n)); i != j {
+					vec.Axpy(v/2, extension.Row(i-n), below.Row(j-n))
+				}
+			}
+		}
+	}
+	if extension.Rows > 0 {
+		dense.GemmLower(w.Team, dense.Trans, dense.NoTrans, 1, extension, below, 1, m)
+		dense.GemmLower(w.Team, dense.Trans, dense.NoTrans, 1, below, extension, 1, m)
+		m.MirrorLower()
+	}
+}
+
+// lift returns T·m·Tᵀ, reusing an earlier result.
+func (b *Block) lift(w *Worker, m, outer dense.Matrix) dense.Matrix {
+	n, order := b.N, b.Outer()
+	if n == order {
+		return m
+	}
+	if outer.Data == nil {
+		outer = newSquare(order)
+	}
+	below := outer.Slice(n, order, 0, n)
+	outer.Slice(0, n, 0, n).CopyFrom(m)
+	dense.Gemm(w.Team, dense.NoTrans, dense.NoTrans, 1, b.Extension, m, 0, below)
+	dense.GemmLower(w.Team, dense.NoTrans, dense.Trans, 1, below, b.Extension, 0, outer.Slice(n, order, n, order))
+	outer.MirrorLower()
+	return outer
+}
+
+// fullValues returns the values that go with the pattern full.
+func (b *Block) fullValues(w *Worker, s []float64) []float64 {
+	values := w.values.take(len(b.fullSlot))
+	for k, slot := range b.fullSlot {
+		values[k] = s[slot]
+	}
+	return values
+}
+
+// multiply sets dst = S·m for the S with the given dual slots. It may use the last scratch square.
+func (b *Block) multiply(w *Worker, s []float64, m, dst dense.Matrix) {
+	if !b.sparse() {
+		expanded := w.squares[2].matrix(b.N, b.N)
+		b.expand(w, s, expanded)
+		dense.Gemm(w.Team, dense.NoTrans, dense.NoTrans, 1, expanded, m, 0, dst)
+		return
+	}
+	values := b.fullValues(w, s)
+	if w.Team == nil {
+		rows.Multiply(dst.Data, m.Data, m.Stride, b.full, values, 0, b.N)
+		return
+	}
+	w.shareRows(b.N, func(lo, hi int) { rows.Multiply(dst.Data, m.Data, m.Stride, b.full, values, lo, hi) })
+}
+
+// rowsPerShare is how many rows a thread takes at a time, and transposes while they are in its cache.
+const rowsPerShare = 32
+
+// shareRows hands runs of [0, n) to the team.
+func (w *Worker) shareRows(n int, task func(lo, hi int)) {
+	w.Team.Each((n+rowsPerShare-1)/rowsPerShare, func(item, _ int) {
+		task(item*rowsPerShare, min((item+1)*rowsPerShare, n))
+	})
+}
+
+// transposeRows sets the rows [lo, hi) of dst to those columns of the square src.
+func transposeRows(dst, src dense.Matrix, lo, hi int) {
+	j := 0
+	for ; j+rows.Lanes <= src.Rows; j += rows.Lanes {
+		interleave(dst.Data[lo*dst.Stride+j:], dst.Stride, src.Data[j*src.Stride+lo:], src.Stride, hi-lo)
+	}
+	for ; j < src.Rows; j++ {
+		for i, v := range src.Row(j)[lo:hi] {
+			dst.Data[(lo+i)*dst.Stride+j] = v
+		}
+	}
+}
+
+// interleave sets dst[i·dstStride+l] = src[l·srcStride+i] for eight rows l and i < n.
+func interleave(dst []float64, dstStride int, src []float64, srcStride, n int) {
+	r0 := src[:n]
+	r1, r2, r3 := src[srcStride:][:n], src[2*srcStride:][:n], src[3*srcStride:][:n]
+	r4, r5, r6, r7 := src[4*srcStride:][:n], src[5*srcStride:][:n], src[6*srcStride:][:n], src[7*srcStride:][:n]
+	for i := range r0 {
+		d := (*[rows.Lanes]float64)(dst[i*dstStride:])
+		d[0], d[1], d[2], d[3], d[4], d[5], d[6], d[7] = r0[i], r1[i], r2[i], r3[i], r4[i], r5[i], r6[i], r7[i]
+	}
+}

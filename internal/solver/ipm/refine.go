@@ -1,0 +1,140 @@
+package ipm
+
+import (
+	"fmt"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
+)
+
+// refiner removes what a direction misses of A·dx = rp and of the free variables' dual equations. It
+// runs the generalised conjugate residual method on the true operator, with the factor as its
+// preconditioner. A residual lists those two parts, each over its goal; a correction lists the change
+// in dy, and the dual residual that the free variables' proximal step answers.
+type refiner struct {
+	primalGoal, freeGoal float64
+	residual, total      []float64
+	corrections, images  [][]float64
+	ds, dx               []float64
+}
+
+func newRefiner(f *standard.Form) refiner {
+	n := len(f.B) + f.Free
+	return refiner{residual: make([]float64, n), total: make([]float64, n), ds: make([]float64, len(f.C)), dx: make([]float64, len(f.C))}
+}
+
+var linear = standard.Aim{Linear: true}
+
+func (s *solver) refine(d *direction, slack float64) {
+	s.setGoals()
+	vectors, m := s.form.Vectors(), len(s.y)
+	missed := s.missed(d)
+	for round := 0; round < int(T("ROUNDS", 2)) && missed > slack; round++ {
+		before := s.outcome.InnerSteps
+		if !(s.minimiseResidual(missed, slack) < 0.9*missed) {
+			s.log += fmt.Sprintf(" (%.0e stuck)", missed)
+			return
+		}
+		s.dualChange(s.total)
+		s.cones.commit(linear, s.ds, s.dx)
+		vec.Axpy(-1, s.total[m:], s.ds)
+		vec.Axpy(1, s.total[:m], d.y)
+		vec.Axpy(1, s.ds, d.s)
+		vec.Axpy(1, s.dx[:vectors], d.x)
+		copy(d.x[vectors:], s.dx[vectors:])
+		previous := missed
+		missed = s.missed(d)
+		s.log += fmt.Sprintf(" (%.0e %d %.0e)", previous, s.outcome.InnerSteps-before, missed)
+		if missed > previous/4 {
+			return
+		}
+	}
+}
+
+// setGoals asks that the errors be small beside the residuals that the step removes, or else too
+// small to show in the measures or in the gap.
+func (s *solver) setGoals() {
+	f, gap := s.form, s.mu*float64(max(1, s.form.Degree()))
+	share := T("GOAL", 0.05)
+	s.primalGoal = share * max(vec.Norm(s.primalResidual), min(s.control.Tol*s.primalUnit, gap/vec.Norm(s.y)), 1e-15)
+	s.freeGoal = share * max(vec.Norm(s.dualResidual), min(s.control.Tol*s.dualUnit, gap/vec.Norm(s.x[:f.Free])), 1e-15)
+}
+
+// missed sets the residual of a direction and returns its norm.
+func (s *solver) missed(d *direction) float64 {
+	m := len(s.y)
+	s.form.A.MulVec(s.rows, d.x)
+	vec.Combine(s.residual[:m], s.reducePrimal/s.primalGoal, s.primalResidual, -1/s.primalGoal, s.rows)
+	vec.Scale(s.residual[m:], 1/s.freeGoal, d.s)
+	return vec.Norm(s.residual)
+}
+
+// minimiseResidual sets total to the best correction that it finds, and returns the norm that remains.
+func (s *solver) minimiseResidual(norm, goal float64) float64 {
+	clear(s.total)
+	slow := 0
+	for k := 0; k < int(T("GCR", 20)) && norm > goal/2 && slow < int(T("SLOW", 3)) && s.ctx.Err() == nil; k++ {
+		if k == len(s.images) {
+			s.images, s.corrections = append(s.images, make([]float64, len(s.total))), append(s.corrections, make([]float64, len(s.total)))
+		}
+		correction, image := s.corrections[k], s.images[k]
+		s.precondition(correction)
+		s.apply(correction, image)
+		for j := range k {
+			overlap := vec.Dot(image, s.images[j])
+			vec.Axpy(-overlap, s.images[j], image)
+			vec.Axpy(-overlap, s.corrections[j], correction)
+		}
+		length := vec.Norm(image)
+		if !(length > 0) {
+			break
+		}
+		vec.Scale(image, 1/length, image)
+		vec.Scale(correction, 1/length, correction)
+		step := vec.Dot(image, s.residual)
+		vec.Axpy(step, correction, s.total)
+		vec.Axpy(-step, image, s.residual)
+		previous := norm
+		if norm = vec.Norm(s.residual); norm < 0.9*previous {
+			slow = 0
+		} else {
+			slow++
+		}
+		s.outcome.InnerSteps++
+		s.work += s.system.SolveWork() + s.cones.work/8
+	}
+	return norm
+}
+
+// precondition writes the correction that would remove the residual if the factor were exact.
+func (s *solver) precondition(correction []float64) {
+	m := len(s.y)
+	dy, free := correction[:m], correction[m:]
+	vec.Scale(dy, s.primalGoal, s.residual)
+	vec.Scale(free, s.freeGoal, s.residual[m:])
+	for k, v := range free {
+		members, values := s.form.At.Row(k)
+		for b, row := range members {
+			dy[row] += s.cones.vectors.Weights[k] * v * values[b]
+		}
+	}
+	s.system.Solve(dy)
+}
+
+// dualChange sets ds to what the cones' scaling must act on for a correction.
+func (s *solver) dualChange(correction []float64) {
+	m := len(s.y)
+	s.form.At.MulVec(s.ds, correction[:m])
+	vec.Scale(s.ds, -1, s.ds)
+	vec.Axpy(1, correction[m:], s.ds)
+}
+
+// apply writes how much a correction takes off the residual.
+func (s *solver) apply(correction, image []float64) {
+	m := len(s.y)
+	s.dualChange(correction)
+	s.cones.preview(linear, s.ds, s.dx)
+	s.form.A.MulVec(image[:m], s.dx)
+	vec.Scale(image[:m], 1/s.primalGoal, image)
+	vec.Combine(image[m:], 1/s.freeGoal, correction[m:], -1/s.freeGoal, s.ds)
+}
