@@ -61,14 +61,6 @@ func (m Matrix) Clone() Matrix {
 	return c
 }
 
-// CopyFrom overwrites m with src.
-func (m Matrix) CopyFrom(src Matrix) {
-	mustAgree(m.Rows == src.Rows && m.Cols == src.Cols)
-	for i := range m.Rows {
-		copy(m.Row(i), src.Row(i))
-	}
-}
-
 // Zero clears every entry.
 func (m Matrix) Zero() {
 	for i := range m.Rows {
@@ -76,13 +68,20 @@ func (m Matrix) Zero() {
 	}
 }
 
-// MirrorLower copies the lower triangle onto the upper.
-func (m Matrix) MirrorLower() {
+// setIdentity is for scratch matrices: it clears the padding too.
+func (m Matrix) setIdentity() {
+	clear(m.Data[:m.Rows*m.Stride])
 	for i := range m.Rows {
-		for j := range i {
-			m.Set(j, i, m.At(i, j))
-		}
+		m.Set(i, i, 1)
 	}
+}
+
+// sliceOf returns the part of m that holds rows [i0, i1) and columns [j0, j1) of op(m).
+func (m Matrix) sliceOf(op Op, i0, i1, j0, j1 int) Matrix {
+	if op == Trans {
+		return m.Slice(j0, j1, i0, i1)
+	}
+	return m.Slice(i0, i1, j0, j1)
 }
 
 // shape returns the dimensions of op(m).
