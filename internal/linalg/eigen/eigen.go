@@ -65,7 +65,8 @@ type Result struct {
 }
 
 // Solver starts each search from the block with which the last one of the same order ended. The
-// zero value is ready for use.
+// zero value is ready for use. A warm start saves the steps that refine the pairs, but not those that
+// look for new ones, so it pays most at a tight tolerance.
 type Solver struct {
 	block dense.Matrix
 	calls uint64

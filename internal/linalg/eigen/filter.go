@@ -24,9 +24,6 @@ func (g segment) rate(value float64) float64 {
 // filter runs as much of a segment as the limits allow, and returns that part. It expects the image
 // of current, and leaves one product for the Rayleigh-Ritz step.
 func (s *search) filter(ctx context.Context, g segment) segment {
-	if s.applies+1 == s.MaxApplies && s.values == nil || g.cut >= g.upper {
-		g.steps = 0
-	}
 	g.steps = min(g.steps, s.MaxApplies-s.applies)
 	for done := range g.steps {
 		if ctx.Err() != nil {

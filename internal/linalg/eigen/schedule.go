@@ -24,7 +24,9 @@ func newSchedule(s *search) *schedule {
 func (p *schedule) opening() segment {
 	lower, upper := p.spectrum.lower, p.spectrum.upper
 	g := segment{cut: lower + openingCut*(upper-lower), upper: upper}
-	g.steps = int(maxGain / 2 / max(g.rate(lower), 0.5))
+	if lower < g.cut { // or else the limits left no room for a bound
+		g.steps = int(maxGain / 2 / g.rate(lower))
+	}
 	return g
 }
 

@@ -70,7 +70,7 @@ func (s *search) start(warm dense.Matrix) error {
 	if _, err := s.condition(); err != nil {
 		return err
 	}
-	if s.applies+1 < s.MaxApplies {
+	if s.MaxApplies > 1 { // a lone product is the Rayleigh-Ritz step's
 		s.apply(s.image, s.current)
 		s.measureCoupling()
 	}

@@ -37,7 +37,7 @@ const (
 	// roundoff, times the norm, is the best accuracy that is attempted.
 	roundoff = 1e-12
 
-	// leakShare is how much of a residual may come from putting deflation off.
+	// leakShare is how much of a residual may come from putting deflation off. Near 1 the search stalls.
 	leakShare = 0.03
 
 	// Up to alwaysDense, a full diagonalisation is cheaper than the shortest iteration. Beyond
