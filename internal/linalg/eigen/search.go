@@ -2,6 +2,7 @@ package eigen
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 
@@ -50,10 +51,11 @@ func (s *search) solve(ctx context.Context, warm dense.Matrix) (converged bool, 
 		case s.applies >= s.MaxApplies || ctx.Err() != nil:
 			return false, nil
 		case s.denseIsCheaper():
-			if err := s.diagonalise(ctx); ctx.Err() == nil {
-				return true, err
+			err := s.diagonalise(ctx)
+			if err != nil && errors.Is(err, ctx.Err()) {
+				return false, nil
 			}
-			return false, nil
+			return true, err
 		}
 	}
 }

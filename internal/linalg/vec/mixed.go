@@ -46,13 +46,15 @@ func AddMixed(y, coef []float64, h []float32, stride int) {
 // either whole lines long or shorter than one.
 func eachTile(n, columns int, h []float32, stride int, visit func(lo, hi, first, last int, tile []float32)) {
 	passes := (columns + columnsPerPass - 1) / columnsPerPass
-	for lo, hi := 0, 0; lo < n; lo = hi {
-		if hi = min(lo+blockLength, whole(n)); hi == lo {
+	for lo := 0; lo < n; {
+		hi := min(lo+blockLength, whole(n))
+		if hi == lo {
 			hi = n
 		}
 		for pass := range passes {
 			first, last := columns*pass/passes, columns*(pass+1)/passes
 			visit(lo, hi, first, last, h[first*stride+lo:(last-1)*stride+hi:len(h)])
 		}
+		lo = hi
 	}
 }
