@@ -117,28 +117,6 @@ func (c *Checker) vector(k int, s combination) []float64 {
 	return v
 }
 
-// Slack returns S with every block written out in full, which takes n² numbers for a matrix.
-func (c *Checker) Slack(sol *model.Solution) [][]float64 {
-	s := c.newCombination()
-	if s.weights[mapC] = []float64{1}; !c.p.Linear() {
-		s = c.objectiveAt(c.evaluate(sol.Blocks)).gradient
-	}
-	c.subtract(s, sol)
-	slack := make([][]float64, len(c.blocks))
-	for k, b := range c.blocks {
-		if b.Kind != model.Semidefinite {
-			slack[k] = c.vector(k, s)
-			continue
-		}
-		matrix := c.matrix(k, s, 1)
-		if b.face.Rows > 0 {
-			matrix.Restrict(b.face)
-		}
-		slack[k] = matrix.Full()
-	}
-	return slack
-}
-
 // withGrace returns a context that ends a little after ctx, so that the last point of a run that
 // was stopped can still be measured.
 func withGrace(ctx context.Context) (context.Context, func()) {

@@ -23,14 +23,7 @@ const roundoff = 0x1p-52
 // data also satisfies. So it is the larger of the absolute violation and the one relative to the
 // length that the data lead one to expect of a solution.
 func (c *Checker) Ray(ctx context.Context, status model.Status, ray *model.Solution, tol float64) (*model.Solution, float64) {
-	sol := &model.Solution{Y: make([]float64, len(c.p.RHS))}
-	for _, b := range c.blocks {
-		x := model.Factor{Data: make([]float64, b.N)}
-		if b.Kind == model.Semidefinite {
-			x.Rank = 1
-		}
-		sol.Blocks = append(sol.Blocks, x)
-	}
+	sol := c.p.Origin()
 	switch status {
 	case model.PrimalInfeasible:
 		ctx, release := withGrace(ctx)

@@ -19,6 +19,8 @@ const (
 	sparsePenalty = 2
 	// memoryShare is the part of the memory limit that a factor may fill; the solver holds the rest.
 	memoryShare = 0.5
+	// eigenNoise is the error of computed eigenvalues, relative to the largest.
+	eigenNoise = 4e-15
 )
 
 // Negative describes the negative eigenvalues of a matrix.
@@ -42,7 +44,25 @@ func (s *Matrix) Exact(ctx context.Context) (Negative, error) {
 		return Negative{}, nil
 	}
 	values, err := dense.Eigenvalues(ctx, s.team, s.shifted(0))
-	return negativeOf(values), err
+	if err != nil {
+		return Negative{}, err
+	}
+	negative := negativeOf(values)
+	if noise := eigenNoise * values[len(values)-1]; negative.Depth < noise {
+		negative.Depth = s.leastShift(ctx, 4*noise)
+	}
+	return negative, ctx.Err()
+}
+
+// leastShift returns, within a factor of two, the least shift below limit that makes S definite. Where
+// a few huge diagonal entries dominate ‖S‖, Cholesky resolves what the eigenvalues cannot.
+func (s *Matrix) leastShift(ctx context.Context, limit float64) float64 {
+	for bits := 32; bits >= 1; bits /= 2 {
+		if shift := math.Ldexp(limit, -bits); dense.Cholesky(ctx, s.team, s.shifted(shift)) == nil {
+			limit = shift
+		}
+	}
+	return limit
 }
 
 // FitsInFull reports whether a dense copy stays within the memory limit, zero being none.

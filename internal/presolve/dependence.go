@@ -1,0 +1,200 @@
+package presolve
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+)
+
+const (
+	// The Gram matrix of the rows may take this many products, and its factor this many flops: some
+	// tens of milliseconds each. The stages cope with dependent rows, only more slowly.
+	gramProducts = 1e7
+	gramFlops    = 1e9
+	// A pivot below pivotFloor, the squared sine of a row's angle to the span of those before it,
+	// names a candidate. It is dependent if its own distance is below dependentDistance.
+	pivotFloor        = 1e-10
+	dependentDistance = 1e-12
+	// verifications bounds the groups of candidates that are tested.
+	verifications = 64
+)
+
+// dependence expresses some rows by the others. Its zero value has no dependent rows.
+type dependence struct {
+	rows    []int     // the problem's number of each of its rows
+	norms   []float64 // by which they were divided
+	vectors table     // with keys from zero up
+	width   int       // the number of keys
+	gram    *sparse.Cholesky
+
+	dependent []int
+}
+
+// findDependence factors the Gram matrix of the nonempty rows, if that is cheap. It changes the table.
+func findDependence(ctx context.Context, team *par.Team, rows table) dependence {
+	var d dependence
+	for i, v := range rows {
+		if len(v) > 0 {
+			d.rows, d.vectors = append(d.rows, i), append(d.vectors, v)
+		}
+	}
+	if len(d.rows) < 3 || !d.normalise() {
+		return dependence{}
+	}
+	pattern, values := d.gramMatrix()
+	symbolic, err := sparse.AnalyzeWithin(ctx, pattern, gramFlops)
+	if err != nil {
+		return dependence{}
+	}
+	d.gram = sparse.NewCholesky(symbolic)
+	if _, err = d.gram.FactorSkipping(ctx, team, values, 0, slices.Repeat([]float64{pivotFloor}, len(d.rows))); err != nil {
+		return dependence{}
+	}
+	d.verify(d.gram.Skipped())
+	return d
+}
+
+// normalise renumbers the keys and scales the rows to unit length. It gives up once it is clear that
+// the Gram matrix costs too much.
+func (d *dependence) normalise() bool {
+	numbers, products := map[uint64]int{}, 0
+	var counts []int
+	for _, v := range d.vectors {
+		square := 0.0
+		for _, c := range v {
+			square += c.value * c.value
+		}
+		norm := math.Sqrt(square)
+		d.norms = append(d.norms, norm)
+		for k, c := range v {
+			number, seen := numbers[c.key]
+			if !seen {
+				number, numbers[c.key], counts = len(counts), len(counts), append(counts, 0)
+			}
+			counts[number]++
+			v[k], products = cell{uint64(number), c.value / norm}, products+counts[number]
+		}
+		if products > gramProducts || norm == 0 || norm > math.MaxFloat64 {
+			return false
+		}
+	}
+	d.width = len(counts)
+	return true
+}
+
+func (d *dependence) gramMatrix() (sparse.Pattern, []float64) {
+	columns := newTable(d.width, func(add func(int, cell)) {
+		for i, v := range d.vectors {
+			for _, c := range v {
+				add(int(c.key), cell{uint64(i), c.value})
+			}
+		}
+	})
+	n := len(d.vectors)
+	pattern := sparse.Pattern{N: n, Ptr: make([]int, n+1)}
+	var values []float64
+	sums, visited := make([]float64, n), make([]bool, n)
+	for i, v := range d.vectors {
+		for _, c := range v {
+			for _, other := range columns[c.key] {
+				if sums[other.key] += c.value * other.value; !visited[other.key] {
+					visited[other.key], pattern.Index = true, append(pattern.Index, int32(other.key))
+				}
+			}
+			columns[c.key] = columns[c.key][1:] // later rows need only the lower triangle
+		}
+		index := pattern.Index[pattern.Ptr[i]:]
+		slices.Sort(index)
+		for _, j := range index {
+			values, sums[j], visited[j] = append(values, sums[j]), 0, false
+		}
+		pattern.Ptr[i+1] = len(values)
+	}
+	return pattern, values
+}
+
+// verify keeps the candidates that are dependent. One random combination tests a whole group.
+func (d *dependence) verify(candidates []int) {
+	rng, groups := rand.New(rand.NewPCG(1, 1)), [][]int{candidates}
+	for k := 0; k < min(len(groups), verifications); k++ {
+		group, weights := groups[k], make([]float64, len(d.rows))
+		for _, i := range group {
+			weights[i] = 1 + rng.Float64()
+		}
+		size := vec.Norm(weights)
+		if d.cancel(weights); vec.Norm(d.combine(weights)) <= dependentDistance*size {
+			d.dependent = append(d.dependent, group...)
+		} else if len(group) > 1 {
+			groups = append(groups, group[:len(group)/2], group[len(group)/2:])
+		}
+	}
+}
+
+// cancel changes the weights of the independent rows so that the combination is as short as can be.
+// The second round makes up for the squared condition number of the normal equations.
+func (d *dependence) cancel(weights []float64) {
+	for range 2 {
+		step := d.products(d.combine(weights))
+		d.gram.Solve(step)
+		vec.Axpy(-1, step, weights)
+	}
+}
+
+func (d *dependence) combine(weights []float64) []float64 {
+	sum := make([]float64, d.width)
+	for i, v := range d.vectors {
+		for _, c := range v {
+			sum[c.key] += weights[i] * c.value
+		}
+	}
+	return sum
+}
+
+func (d *dependence) products(x []float64) []float64 {
+	out := make([]float64, len(d.vectors))
+	for i, v := range d.vectors {
+		for _, c := range v {
+			out[i] += c.value * x[c.key]
+		}
+	}
+	return out
+}
+
+// mark records the dependent rows, with their residuals at a solution of the independent ones.
+func (d *dependence) mark(b []float64, drop []bool, excess []float64) {
+	if len(d.dependent) == 0 {
+		return
+	}
+	residual := make([]float64, len(d.rows))
+	for i, row := range d.rows {
+		residual[i] = b[row] / d.norms[i]
+	}
+	for range 2 {
+		step := slices.Clone(residual)
+		d.gram.Solve(step)
+		vec.Axpy(-1, d.products(d.combine(step)), residual)
+	}
+	for _, i := range d.dependent {
+		drop[d.rows[i]], excess[d.rows[i]] = true, residual[i]*d.norms[i]
+	}
+}
+
+// fold moves the multipliers of the dependent rows to the independent ones.
+func (d *dependence) fold(y []float64) {
+	if len(d.dependent) == 0 {
+		return
+	}
+	weights := make([]float64, len(d.rows))
+	for _, i := range d.dependent {
+		weights[i] = y[d.rows[i]] * d.norms[i]
+	}
+	d.cancel(weights)
+	for i, row := range d.rows {
+		y[row] -= weights[i] / d.norms[i]
+	}
+}
