@@ -23,7 +23,7 @@ const roundoff = 0x1p-52
 // data also satisfies. So it is the larger of the absolute violation and the one relative to the
 // length that the data lead one to expect of a solution.
 func (c *Checker) Ray(ctx context.Context, status model.Status, ray *model.Solution, tol float64) (*model.Solution, float64) {
-	sol := c.p.Origin()
+	sol := c.p.ZeroSolution()
 	switch status {
 	case model.PrimalInfeasible:
 		ctx, release := withGrace(ctx)

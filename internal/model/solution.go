@@ -28,8 +28,8 @@ type Solution struct {
 	Resume *Resume
 }
 
-// Origin returns the point X = 0, y = 0.
-func (p *Problem) Origin() *Solution {
+// ZeroSolution returns the point X = 0, y = 0.
+func (p *Problem) ZeroSolution() *Solution {
 	sol := &Solution{Blocks: make([]Factor, len(p.Blocks)), Y: make([]float64, len(p.RHS))}
 	for k := range p.Blocks {
 		if sol.Blocks[k].Data = make([]float64, p.Blocks[k].N); p.Blocks[k].Kind == Semidefinite {

@@ -116,7 +116,7 @@ func (r *reducer) findFaces(lowRank bool) *faceStep {
 	f.pieces = r.factorRows(chosen, f.weights, lowRank)
 	for i, b := range p.RHS {
 		if chosen[i] && math.Abs(b) > r.negligible() {
-			ray := p.Origin()
+			ray := p.ZeroSolution()
 			ray.Y[i] = 1 / b
 			r.prove(model.PrimalInfeasible, ray, fmt.Sprintf("a semidefinite constraint cannot reach its right-hand side of %g", b))
 			return nil

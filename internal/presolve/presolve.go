@@ -87,7 +87,7 @@ func (r *Reduction) Restore(ctx context.Context, sol *model.Solution) *model.Sol
 
 // RestoreRay is Restore for a certificate of the status.
 func (r *Reduction) RestoreRay(ctx context.Context, status model.Status, ray *model.Solution) *model.Solution {
-	whole := r.Problem.Origin()
+	whole := r.Problem.ZeroSolution()
 	if status == model.DualInfeasible {
 		whole.Blocks = ray.Blocks
 		return r.back(ctx, whole, direction)

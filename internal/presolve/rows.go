@@ -83,7 +83,7 @@ func (r *reducer) removeDependentRows() {
 
 // contradiction is the y with A*(y) = 0 that weighs each dropped row by its excess, so bᵀy = ‖excess‖².
 func contradiction(p *model.Problem, excess []float64, fold func([]float64)) *model.Solution {
-	ray := p.Origin()
+	ray := p.ZeroSolution()
 	vec.Scale(ray.Y, 1/vec.Norm(excess), excess)
 	folded := slices.Clone(ray.Y)
 	fold(folded)

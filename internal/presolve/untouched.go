@@ -33,7 +33,7 @@ func (r *reducer) removeUntouched() {
 		}
 		descent, known := r.descent(&p.Blocks[k], idle)
 		if descent != nil {
-			ray := p.Origin()
+			ray := p.ZeroSolution()
 			ray.Blocks[k].Data = descent
 			r.prove(model.DualInfeasible, ray, "the objective falls along a variable that is in no constraint")
 			return
