@@ -49,7 +49,7 @@ func (s *search) solve(ctx context.Context, warm dense.Matrix) (converged bool, 
 		case plan.finished():
 			return true, nil
 		case s.applies >= s.MaxApplies || ctx.Err() != nil:
-			return false, nil
+			return false, nil //nolint:nilerr // an interrupted search returns the pairs that it has
 		case s.denseIsCheaper():
 			err := s.diagonalise(ctx)
 			if err != nil && errors.Is(err, ctx.Err()) {
