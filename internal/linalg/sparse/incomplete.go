@@ -18,148 +18,125 @@ const (
 )
 
 // Incomplete is a Cholesky factor with no fill, IC(0): S·P·A·Pᵀ·S ≈ L·D·Lᵀ, where S scales the
-// diagonal to one and L has a unit diagonal. It serves one caller at a time.
+// diagonal to one and L has a unit diagonal. Solves read L in single precision but compute in double,
+// so they apply a fixed symmetric positive definite matrix. It serves one caller at a time.
 type Incomplete struct {
+	triangle
 	pattern Pattern
 	order   []int32
 
-	// The strict lower triangle of L, by columns.
-	ptr    []int
-	index  []int32
-	source []int32
-	exact  []float64
-	values []float32
+	scale, pivot []float64 // S and D
+	values       []float64 // L, by columns
+	boost        float64
 
-	scale   []float64
-	pivot   []float64
-	boost   float64
-	column  []float64
-	cursor  []int
-	waiting []int32
-	link    []int32
-	pair    [][2]float64
+	forward, backward sweep
+
+	column, multipliers []float64
+	z                   []pair
 }
 
 // NewIncomplete orders a pattern and allocates its incomplete factor.
 func NewIncomplete(ctx context.Context, p Pattern) (*Incomplete, error) {
-	g := newGraph(p)
-	order, err := minimumDegree(ctx, g, math.Inf(1))
+	if len(p.Index) > math.MaxInt32 {
+		return nil, ErrTooCostly
+	}
+	order, err := minimumDegree(ctx, newGraph(p), math.Inf(1))
 	if err != nil {
 		return nil, err
 	}
-	order = newTree(g, order).postordered().order
-	n, entries := p.N, len(p.Index)-p.N
+	n := p.N
 	f := &Incomplete{
-		pattern: p, order: order, ptr: make([]int, n+1), index: make([]int32, entries), source: make([]int32, entries),
-		exact: make([]float64, entries), values: make([]float32, entries), scale: make([]float64, n), pivot: make([]float64, n),
-		column: make([]float64, n), cursor: make([]int, n), waiting: make([]int32, n), link: make([]int32, n), pair: make([][2]float64, n),
+		triangle: newTriangle(p, order), pattern: p, order: order,
+		scale: make([]float64, n), pivot: make([]float64, n), values: make([]float64, len(p.Index)-n+1),
+		column: make([]float64, n), multipliers: make([]float64, n), z: make([]pair, n+2),
 	}
-	position := invert(order)
-	for j, v := range order {
-		f.ptr[j+1] = f.ptr[j]
-		for _, u := range g.neighbours(v) {
-			if int(position[u]) > j {
-				f.ptr[j+1]++
-			}
-		}
-	}
-	copy(f.cursor, f.ptr)
-	for i, v := range order {
-		for _, u := range g.neighbours(v) {
-			if j := position[u]; int(j) < i {
-				k, _ := slices.BinarySearch(p.below(int(min(u, v))), max(u, v))
-				f.index[f.cursor[j]], f.source[f.cursor[j]] = int32(i), int32(p.Ptr[min(u, v)]+1+k)
-				f.cursor[j]++
-			}
-		}
-	}
-	return f, nil
+	rows := identity(n)
+	f.forward = newSweep(f.rows, rows, func(term int) int32 { return f.entry[term] })
+	slices.Reverse(rows)
+	f.backward = newSweep(f.columns, rows, func(term int) int32 { return int32(term) })
+	return f, ctx.Err()
 }
 
-// Factor factors A + shift·I. On a breakdown it enlarges the diagonal and tries again.
+// Factor factors A + shift·I. On a breakdown it enlarges the diagonal and tries again, and it starts
+// from that enlargement next time. It returns dense.ErrNotPositive only if A + shift·I is far from
+// positive definite, or not finite.
 func (f *Incomplete) Factor(ctx context.Context, _ *par.Team, values []float64, shift float64) error {
 	for j, v := range f.order {
 		diagonal := values[f.pattern.Ptr[v]] + shift
-		if !(diagonal > 0) {
+		if !(diagonal > 0 && diagonal <= math.MaxFloat64) {
 			return dense.ErrNotPositive
 		}
 		f.scale[j] = 1 / math.Sqrt(diagonal)
 	}
-	for !f.attempt(values) {
+	for !f.attempt(ctx, values) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		// Scaled, a positive definite matrix has no entry above 1, so N makes its diagonal dominant.
 		if f.boost > float64(len(f.order)) {
 			f.boost = 0
 			return dense.ErrNotPositive
 		}
 		f.boost = max(2*f.boost, firstBoost)
 	}
-	return ctx.Err()
+	f.forward.load(f.values)
+	f.backward.load(f.values)
+	return nil
 }
 
-func (f *Incomplete) attempt(values []float64) bool {
-	for j := range f.waiting {
-		f.waiting[j] = none
-	}
-	wait := func(k int32, at int) {
-		if at < f.ptr[k+1] {
-			i := f.index[at]
-			f.cursor[k], f.link[k], f.waiting[i] = at, f.waiting[i], k
-		}
-	}
+// attempt reports whether every column had a positive pivot.
+func (f *Incomplete) attempt(ctx context.Context, values []float64) bool {
 	for j := range int32(len(f.order)) {
-		lo, hi := f.ptr[j], f.ptr[j+1]
-		f.column[j] = 1 + f.boost
-		for at := lo; at < hi; at++ {
-			f.column[f.index[at]] = values[f.source[at]] * f.scale[j] * f.scale[f.index[at]]
-		}
-		for k := f.waiting[j]; k != none; {
-			at, next := f.cursor[k], f.link[k]
-			scatter(f.column, f.index[at:f.ptr[k+1]], 0, f.exact[at]*f.pivot[k], f.exact[at:])
-			wait(k, at+1)
-			k = next
-		}
-		f.pivot[j] = f.column[j]
-		if !(f.pivot[j] > pivotFloor) {
+		if !f.factorColumn(j, values) || j%1024 == 0 && ctx.Err() != nil {
 			return false
 		}
-		for at := lo; at < hi; at++ {
-			f.exact[at] = f.column[f.index[at]] / f.pivot[j]
-			f.values[at] = float32(f.exact[at])
-		}
-		wait(j, lo)
 	}
 	return true
 }
 
-// Solve applies the inverse of the factored approximation to x.
+// factorColumn subtracts the earlier columns from column j, written out in full. What falls outside
+// the pattern is never read, which is cheaper than testing for it.
+func (f *Incomplete) factorColumn(j int32, values []float64) bool {
+	column, rows, first := f.column, f.columns.of(j), f.columns.ptr[j]
+	for k, i := range rows {
+		column[i] = values[f.source[first+k]] * f.scale[i] * f.scale[j]
+	}
+	// A loop of its own lets these cache misses overlap.
+	pivot, entries := 1+f.boost, f.entry[f.rows.ptr[j]:]
+	for t, k := range f.rows.of(j) {
+		f.multipliers[t] = f.values[entries[t]] * f.pivot[k]
+		pivot -= f.multipliers[t] * f.values[entries[t]]
+	}
+	if !(pivot > pivotFloor) {
+		return false
+	}
+	for t, k := range f.rows.of(j) {
+		under := int(entries[t]) + 1
+		scatter(column, f.columns.index[under:f.columns.ptr[k+1]], 0, f.multipliers[t], f.values[under:])
+	}
+	f.pivot[j] = pivot
+	for k, i := range rows {
+		f.values[first+k] = column[i] / pivot
+	}
+	return true
+}
+
+// Solve overwrites x with the factor's approximation of A⁻¹x.
 func (f *Incomplete) Solve(x []float64) { f.SolvePair(x, x) }
 
-// SolvePair is Solve for two vectors, at the cost of one.
+// SolvePair is Solve for two vectors, in the time of one.
 func (f *Incomplete) SolvePair(x, y []float64) {
-	z := f.pair
+	z, scale := f.z[:len(f.order)], f.scale[:len(f.order)]
 	for j, v := range f.order {
-		z[j] = [2]float64{x[v] * f.scale[j], y[v] * f.scale[j]}
+		z[j][0], z[j][1] = x[v]*scale[j], y[v]*scale[j]
 	}
-	for j := range z {
-		a, b := z[j][0], z[j][1]
-		values := f.values[f.ptr[j]:f.ptr[j+1]]
-		for k, i := range f.index[f.ptr[j]:f.ptr[j+1]] {
-			v, to := float64(values[k]), &z[i]
-			to[0] -= v * a
-			to[1] -= v * b
-		}
+	f.forward.run(f.z)
+	for j, pivot := range f.pivot[:len(z)] {
+		r := 1 / pivot
+		z[j][0], z[j][1] = z[j][0]*r, z[j][1]*r
 	}
-	for j, u := range slices.Backward(f.order) {
-		a, b := z[j][0]/f.pivot[j], z[j][1]/f.pivot[j]
-		values := f.values[f.ptr[j]:f.ptr[j+1]]
-		for k, i := range f.index[f.ptr[j]:f.ptr[j+1]] {
-			v, from := float64(values[k]), &z[i]
-			a -= v * from[0]
-			b -= v * from[1]
-		}
-		z[j] = [2]float64{a, b}
-		x[u], y[u] = a*f.scale[j], b*f.scale[j]
+	f.backward.run(f.z)
+	for j, v := range f.order {
+		x[v], y[v] = z[j][0]*scale[j], z[j][1]*scale[j]
 	}
 }

@@ -22,7 +22,7 @@ func (p Pattern) below(j int) []int32 { return p.Index[p.Ptr[j]+1 : p.Ptr[j+1]] 
 // none marks the absence of a vertex, as in the parent of a root.
 const none = -1
 
-// graph lists the neighbours of each vertex of a pattern, in ascending order.
+// graph lists the neighbours of each vertex of a pattern.
 type graph struct {
 	ptr      []int
 	adjacent []int32

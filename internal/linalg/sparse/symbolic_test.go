@@ -82,6 +82,17 @@ func TestAnalyzeWithin(t *testing.T) {
 	})
 }
 
+func TestScreenTellsMeshesFromExpanders(t *testing.T) {
+	const n = screenedOrder
+	mesh := patternOf(gridEdges(512, n/512))
+	if err := screen(t.Context(), newGraph(mesh), analyze(t, mesh).Flops()); err != nil {
+		t.Errorf("a mesh at its own cost: %v", err)
+	}
+	if err := screen(t.Context(), newGraph(patternOf(n, randomEdges(n, 3*n))), 1e9); !errors.Is(err, ErrTooCostly) {
+		t.Errorf("a random graph: %v", err)
+	}
+}
+
 func TestCancellation(t *testing.T) {
 	p := patternOf(gridEdges(30, 30))
 	ctx, cancel := context.WithCancel(t.Context())
