@@ -30,6 +30,8 @@ a MAT file reports as it is and an SDPA file with the opposite sign.`,
   sdpfplus generate theta --code 1dc.1024 -o theta.dat-s.gz
   sdpfplus generate correlation --matrix estimate.csv -o nearest.mat`,
 		Args: cobra.NoArgs,
+		// So that a misspelt family is reported, and not its flags.
+		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
 		RunE: func(*cobra.Command, []string) error {
 			return usageError(errors.New("name a family, such as maxcut or theta"))
 		},
