@@ -1,0 +1,36 @@
+package solver
+
+import (
+	"context"
+
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/presolve"
+	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm"
+)
+
+// Description is what can be said of a problem without solving it.
+type Description struct {
+	Structure []string // what presolve finds, a phrase each
+	// Bytes estimates the memory of the low-rank stages at their starting rank.
+	Bytes int64
+	// RescueBytes is that of the interior-point method, or 0 if it cannot take the problem.
+	RescueBytes int64
+}
+
+// Describe presolves p and estimates the memory that a solve would need.
+func Describe(ctx context.Context, p *model.Problem) (Description, error) {
+	reduction, err := presolve.Run(ctx, nil, p, DefaultTol)
+	if err != nil {
+		return Description{}, err
+	}
+	description := Description{Structure: reduction.Notes}
+	if reduction.Problem == nil {
+		return description, nil
+	}
+	description.Bytes = factored.Bytes(reduction.Problem, 0)
+	if cost, err := ipm.Predict(ctx, reduction.Problem); err == nil {
+		description.RescueBytes = cost.Bytes
+	}
+	return description, nil
+}

@@ -1,0 +1,177 @@
+package factored
+
+import (
+	"context"
+	"maps"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// Monitor is a low-rank stage's link to the driver. It reviews iterates, offers the promising ones
+// to the judge, remembers the best, and reports progress.
+type Monitor struct {
+	*Inspector
+	stage.Outcome
+	Control stage.Control
+	// Target is the tolerance for the stage's own estimates. It falls when the judge disagrees with them.
+	Target float64
+	// State is stored with every point, for a later run to resume from.
+	State map[string]float64
+
+	// Warm is set if the first iterate was given.
+	Warm bool
+
+	name      string
+	last      Inspection
+	best      *model.Solution
+	bestError float64
+	bestWork  stage.Work // when the error last halved
+	halved    float64
+	current   Iterate
+	export    func() *model.Solution
+}
+
+// NewMonitor returns a monitor that serves one stage after another.
+func NewMonitor(p *Problem, control stage.Control) *Monitor {
+	m := &Monitor{Inspector: newInspector(p, control), Control: control, Target: control.Tol,
+		State: map[string]float64{}, bestError: math.Inf(1), halved: math.Inf(1)}
+	nan := math.NaN()
+	m.last.Fval, m.last.Pfeas, m.last.Dfeas, m.last.Comp, m.last.Pdgap = nan, nan, nan, nan, nan
+	m.export = m.Current
+	return m
+}
+
+// Start returns the first iterate: the given point, or else a random one of the given rank.
+func (m *Monitor) Start(point *model.Solution, rank int) Iterate {
+	if point == nil {
+		m.current = m.Random(rank)
+		return m.current
+	}
+	if point.Resume != nil {
+		maps.Copy(m.State, point.Resume.State)
+	}
+	m.current, m.Warm = m.Import(*point), true
+	return m.current
+}
+
+// Begin opens the account of a stage.
+func (m *Monitor) Begin(name string) { m.name, m.Outcome = name, stage.Outcome{} }
+
+// Current returns the latest iterate as a point of the model.
+func (m *Monitor) Current() *model.Solution {
+	point := m.Export(m.current)
+	point.Resume = &model.Resume{Stage: m.name, State: maps.Clone(m.State)}
+	return point
+}
+
+// Stopped reports whether the stage has a reason to end.
+func (m *Monitor) Stopped() bool { return m.Reason != "" }
+
+// Stop gives the stage its reason, unless it has one.
+func (m *Monitor) Stop(reason stage.Reason) {
+	if m.Reason == "" {
+		m.Reason = reason
+	}
+}
+
+// Count records one iteration, which ended at the given iterate, and stops the stage at a limit.
+func (m *Monitor) Count(ctx context.Context, it Iterate, fval, penalty float64) {
+	m.Iterations++
+	m.current = it
+	m.Stop(m.Control.Observe(stage.Progress{Stage: m.name, Iteration: m.Iterations, InnerSteps: m.InnerSteps,
+		Fval: fval, Pfeas: m.last.Pfeas, Dfeas: m.last.Dfeas, Comp: m.last.Comp, Pdgap: m.last.Pdgap,
+		Penalty: penalty, Rank: m.MaxRank(), Work: m.Work}, m.export))
+	if ctx.Err() != nil {
+		m.Stop(stage.Cancelled)
+	}
+	if m.Iterations >= m.Control.MaxIter {
+		m.Stop(stage.OutOfIterations)
+	}
+}
+
+// Review inspects the iterate and stops the stage if the judge accepts it, or a ray that it
+// suggests. It reports false if the iterate could not be measured.
+func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
+	m.current = it
+	if m.Objective.HasSets() {
+		m.State[SetPenaltyKey] = m.Objective.Penalty
+	}
+	found, err := m.inspect(ctx, it)
+	if ctx.Err() != nil {
+		m.Stop(stage.Cancelled)
+	}
+	if err != nil || math.IsInf(found.Error(), 1) {
+		return found, false
+	}
+	m.last = found
+	estimate := found.Error()
+	if estimate <= m.Target {
+		judged := m.Control.Judge.Offer(m.Current())
+		Trace("offer %+v", judged)
+		if judged.Optimal(m.Control.Tol) {
+			m.Reason, m.best = stage.Converged, nil
+			return found, true
+		}
+		m.Target = estimate * max(0.2, min(0.7, m.Control.Tol/judged.Error()))
+		m.effort = min(2*m.effort, maxEffort)
+	} else if estimate < m.bestError {
+		m.best = m.Current()
+	}
+	m.bestError = min(m.bestError, estimate)
+	if estimate < m.halved/2 {
+		m.halved, m.bestWork = estimate, m.Work
+	}
+	m.TryUnbounded(it, found.Fval)
+	m.tryInfeasible(it, found)
+	return found, true
+}
+
+const maxEffort = 16
+
+// SetPenaltyKey names the penalty of the set constraints in State.
+const SetPenaltyKey = "set_penalty"
+
+// TryUnbounded offers X as a certificate once the objective has run away.
+func (m *Monitor) TryUnbounded(it Iterate, fval float64) {
+	if m.Source.Linear() && -fval*m.Control.Tol > vec.Norm(m.Source.RHS) {
+		m.offerRay(model.DualInfeasible, it)
+	}
+}
+
+// tryInfeasible offers the multipliers as a certificate once the dual objective has run away.
+func (m *Monitor) tryInfeasible(it Iterate, found Inspection) {
+	tol, gain := m.Control.Tol, vec.Dot(it.Y, m.B)+m.Objective.tally.support
+	if found.Pfeas > tol && gain*tol > 0.01*(m.gradientNorm()+tol*math.Abs(found.Fval)) {
+		m.offerRay(model.PrimalInfeasible, it)
+	}
+}
+
+func (m *Monitor) offerRay(status model.Status, it Iterate) {
+	if m.Reason != stage.Certified && m.Control.Judge.OfferRay(status, m.Export(it)) {
+		m.Reason = stage.Certified
+	}
+}
+
+// Idle is the share of all the work so far that was done since the error last halved.
+func (m *Monitor) Idle() float64 { return float64(1 - m.bestWork/m.Work) }
+
+// OfferBest hands the judge the best iterate that it has not seen. That is the last one if there has
+// been no review, or if the solve was cut short while it was going well.
+func (m *Monitor) OfferBest() {
+	if m.current.X != nil && (m.best == nil || m.Reason != stage.Stalled && m.last.Error() < 3*m.bestError) {
+		m.best = m.Current()
+	}
+	if m.best != nil {
+		m.Control.Judge.Offer(m.best)
+	}
+}
+
+// End closes a stage at the given iterate, and returns that.
+func (m *Monitor) End(last Iterate) Iterate {
+	m.current = last
+	m.Control.MaxIter -= m.Iterations
+	return last
+}

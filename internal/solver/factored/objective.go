@@ -1,0 +1,229 @@
+package factored
+
+import (
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// Objective is f plus the augmented Lagrangian term of each set constraint t ∈ P,
+//
+//	(β/2)·dist(t − μ/β, P)².
+//
+// It is a function of the image under one linear map, whose row 0 is C, plus terms that need all
+// the entries of a block.
+type Objective struct {
+	Coefficients
+	// Penalty is β, before each constraint's own normalisation.
+	Penalty float64
+
+	space      *Space
+	problem    *model.Problem
+	losses     []lossRows
+	sets       []*setRows
+	entry      []entryTerm
+	factors    []model.Factor // the last point, in the model's units
+	scratch    [2][]float64
+	rowTally   tally
+	tally      tally
+	linearNorm float64 // ‖C‖², once known
+}
+
+// tally adds up what one evaluation found. With y the projection of t − μ/β, and μ⁺ the next multiplier:
+type tally struct {
+	fval, penalty float64
+	violation     float64 // ‖t − y‖²
+	size          float64 // ‖t‖²
+	gap           float64 // ⟨μ⁺, t − y⟩
+	movement      float64 // β·‖t − y‖²
+	support       float64 // ⟨μ⁺, y⟩
+	pairing       float64 // ⟨∇f, X⟩, but for the linear part
+}
+
+func (t *tally) add(u tally) {
+	t.fval += u.fval
+	t.penalty += u.penalty
+	t.violation += u.violation
+	t.size += u.size
+	t.gap += u.gap
+	t.movement += u.movement
+	t.support += u.support
+	t.pairing += u.pairing
+}
+
+// project accounts for one entry t whose shifted value v has the projection y, and returns μ⁺.
+func (t *tally) project(value, shifted, projected, penalty float64) float64 {
+	multiplier, miss := penalty*(projected-shifted), value-projected
+	t.penalty += multiplier * (projected - shifted) / 2
+	t.violation += miss * miss
+	t.size += value * value
+	t.gap += multiplier * miss
+	t.movement += penalty * miss * miss
+	t.support += multiplier * projected
+	return multiplier
+}
+
+// entryTerm is a part of the objective that works on whole blocks, in the model's units.
+type entryTerm interface {
+	// evaluate computes the gradient at x; with update it also moves the multipliers on.
+	evaluate(x []model.Factor, penalty float64, update bool) tally
+	gradients() []blockGradient
+	// multipliers returns the term's own storage, by model block.
+	multipliers() map[int][]float64
+}
+
+// blockGradient is a term's gradient in one model block: the full values, or else ridge·X.
+type blockGradient struct {
+	block  int
+	values []float64
+	ridge  float64
+}
+
+func newObjective(s *Space, p *model.Problem) *Objective {
+	o := &Objective{space: s, problem: p, Penalty: 1}
+	o.appendMap(s, p, 1, func(k int) *model.Map { return &p.Blocks[k].C })
+	o.addLossRows()
+	o.addSetRows()
+	o.addEntryTerms()
+	return o
+}
+
+// Linear reports whether the objective is ⟨C,X⟩ alone.
+func (o *Objective) Linear() bool { return o.Rows == 1 && len(o.entry) == 0 }
+
+// HasSets reports whether there are multipliers to update.
+func (o *Objective) HasSets() bool { return len(o.sets) > 0 || o.problem.HasSets() }
+
+// OfImage returns the part of the objective that depends on the image, and writes its derivative to
+// weights.
+func (o *Objective) OfImage(image, weights []float64) float64 {
+	t := tally{fval: image[0]}
+	weights[0] = 1
+	for _, loss := range o.losses {
+		loss.evaluate(&t, image, weights)
+	}
+	for _, set := range o.sets {
+		set.evaluate(&t, image, weights, o.Penalty)
+	}
+	o.space.Work += stage.Work(20*o.Rows) * stage.IndexedFlop
+	o.rowTally, o.tally = t, t
+	return t.fval + t.penalty
+}
+
+// AddEntryTerms follows OfImage. It returns the rest of the objective at x, and adds half its
+// gradient to g.
+func (o *Objective) AddEntryTerms(x, g []float64) float64 {
+	if len(o.entry) == 0 {
+		return 0
+	}
+	o.factors = o.space.export(o.problem, x, o.factors)
+	var t tally
+	for _, term := range o.entry {
+		t.add(term.evaluate(o.factors, o.Penalty, false))
+	}
+	o.tally = o.rowTally
+	o.tally.add(t)
+	if math.IsInf(t.fval, 1) {
+		return t.fval
+	}
+	s := o.space
+	for k := range s.Blocks {
+		b := &s.Blocks[k]
+		o.applyEntryTerms(b, b.Rows(g), b.Rows(x), b.Width)
+	}
+	o.eachScalarGradient(func(i int, slope float64) {
+		if i < s.Squares {
+			g[s.ScalarOffset+i] += slope * x[s.ScalarOffset+i]
+		} else {
+			g[s.ScalarOffset+i] += slope / 2
+		}
+	})
+	return t.fval + t.penalty
+}
+
+// UpdateMultipliers takes the step μ ← μ⁺ at the last point evaluated.
+func (o *Objective) UpdateMultipliers() {
+	for _, set := range o.sets {
+		copy(set.multipliers, set.next)
+	}
+	for _, term := range o.entry {
+		if len(term.multipliers()) > 0 {
+			term.evaluate(o.factors, o.Penalty, true)
+		}
+	}
+}
+
+// Movement is β·‖t − y‖² at the last point: the squared step of the multipliers in the metric 1/β.
+func (o *Objective) Movement() float64 { return o.tally.movement }
+
+func (o *Objective) eachGradient(visit func(blockGradient)) {
+	for _, term := range o.entry {
+		for _, gradient := range term.gradients() {
+			visit(gradient)
+		}
+	}
+}
+
+func (o *Objective) eachScalarGradient(visit func(scalar int, slope float64)) {
+	o.eachGradient(func(gradient blockGradient) {
+		if o.problem.Blocks[gradient.block].Kind == model.Semidefinite {
+			return
+		}
+		for i, slope := range gradient.values {
+			i += o.space.place[gradient.block]
+			visit(i, slope*o.space.scalarScale[i])
+		}
+	})
+}
+
+// applyEntryTerms adds the entry terms' gradient matrix in block b, times src, to dst.
+func (o *Objective) applyEntryTerms(b *Block, dst, src []float64, width int) {
+	s := o.space
+	o.eachGradient(func(gradient blockGradient) {
+		if gradient.block != b.source {
+			return
+		}
+		o.scratch[0], o.scratch[1] = grow(o.scratch[0], b.N*width), grow(o.scratch[1], b.N*width)
+		in, out := dense.View(b.N, width, width, o.scratch[0]), dense.View(b.N, width, width, o.scratch[1])
+		rows.Scale(in.Data, b.scale, src, width)
+		if gradient.values != nil {
+			dense.Gemm(s.Team, dense.NoTrans, dense.NoTrans, 1, dense.View(b.N, b.N, b.N, gradient.values), in, 0, out)
+			s.Work += stage.Work(b.N*b.N) * (stage.Work(3*width)*stage.BlockedFlop + 6*stage.IndexedFlop)
+		} else {
+			r := factorMatrix(o.factors[b.source])
+			s.scratch = grow(s.scratch, r.Cols*width)
+			inner := dense.View(r.Cols, width, width, s.scratch)
+			dense.Gemm(s.Team, dense.Trans, dense.NoTrans, gradient.ridge, r, in, 0, inner)
+			dense.Gemm(s.Team, dense.NoTrans, dense.NoTrans, 1, r, inner, 0, out)
+		}
+		rows.AddScaled(dst, dst, b.scale, out.Data, width)
+	})
+}
+
+// addEntryTerms adds the entry terms' gradient matrix in block b to m.
+func (o *Objective) addEntryGradient(b *Block, m dense.Matrix) {
+	o.eachGradient(func(gradient blockGradient) {
+		if gradient.block != b.source {
+			return
+		}
+		values := gradient.values
+		if values == nil {
+			r, x := factorMatrix(o.factors[b.source]), dense.New(b.N, b.N)
+			dense.Gemm(nil, dense.NoTrans, dense.Trans, gradient.ridge, r, r, 0, x)
+			values = x.Data
+		}
+		for i := range b.N {
+			row := m.Row(i)
+			for j, value := range values[i*b.N : (i+1)*b.N] {
+				row[j] += value * b.scale[i] * b.scale[j]
+			}
+		}
+	})
+}
+
+func factorMatrix(f model.Factor) dense.Matrix {
+	return dense.View(len(f.Data)/f.Rank, f.Rank, f.Rank, f.Data)
+}

@@ -1,0 +1,169 @@
+package factored
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+const (
+	// minGrowth is how many directions of escape a block looks for at first. The number doubles
+	// while they are all used.
+	minGrowth = 4
+	// A direction is used if its eigenvalue is at least this share of the lowest one.
+	escapeShare = 0.1
+	// It must also have this much of its squared length outside the span of R.
+	outsideShare = 0.3
+)
+
+// Escape is a direction out of a saddle point: new columns V, and a rise of the nonnegative variables
+// whose slack is negative. Along it, X grows by step·VVᵀ.
+type Escape struct {
+	// Direction is zero but for the new columns and those variables.
+	Direction []float64
+	// Slope is the derivative ⟨S,VVᵀ⟩ < 0.
+	Slope float64
+
+	space *Space
+}
+
+// Take writes the point that lies the given step from x to dst.
+func (e *Escape) Take(dst, x []float64, step float64) {
+	first := e.space.ScalarOffset
+	vec.Combine(dst[:first], 1, x[:first], math.Sqrt(step), e.Direction[:first])
+	for i := first; i < len(x); i++ {
+		dst[i] = x[i]
+		if d := e.Direction[i]; d != 0 {
+			dst[i] = math.Sqrt(x[i]*x[i] + step*d*d)
+		}
+	}
+}
+
+// ChangeRanks follows an inspection of x. It drops the singular values of each R that are below the
+// given share of the largest and, if grow is set, makes room for an escape. It returns the point in
+// the new layout, which is x itself if nothing changed, and the escape, or nil if there is none.
+func (in *Inspector) ChangeRanks(x []float64, share float64, grow bool) ([]float64, *Escape) {
+	largest, lowest, slack := 0.0, 0.0, in.scalarSlack()[:in.Squares]
+	for k := range in.spectra {
+		sp := &in.spectra[k]
+		largest = max(largest, sp.largest())
+		if len(sp.values) > 0 {
+			lowest = min(lowest, sp.values[0])
+		}
+	}
+	for i, value := range slack {
+		largest, lowest = max(largest, math.Abs(x[in.ScalarOffset+i])), min(lowest, value)
+	}
+	limit := Knob("eshare", escapeShare) * lowest
+	if !grow || !in.mayGrow(in.Len+in.Len/4) {
+		limit = math.Inf(-1)
+	}
+	kept, ranks, added := make([]int, len(in.Blocks)), make([]int, len(in.Blocks)), make([][]int, len(in.Blocks))
+	changed := false
+	for k := range in.Blocks {
+		b, sp := &in.Blocks[k], &in.spectra[k]
+		kept[k] = max(1, min(b.maxRank(), sp.above(share*max(sp.largest(), 0.01*largest))))
+		if b.pin != nil {
+			kept[k] = max(kept[k], len(b.pin.rows))
+		}
+		added[k] = in.chooseDirections(b, sp, x, limit, max(share, basisFloor)*Knob("sig", 3)*largest)
+		ranks[k] = kept[k] + len(added[k])
+		changed = changed || kept[k] != b.Rank || len(added[k]) > 0
+	}
+	var revived []int
+	for i, value := range slack {
+		if value < limit && math.Abs(x[in.ScalarOffset+i]) < Knob("revive", 30)*share*largest {
+			revived = append(revived, i)
+		}
+	}
+	if changed {
+		x = in.relayout(x, kept, ranks)
+	}
+	if len(revived) == 0 && slices.Equal(kept, ranks) {
+		return x, nil
+	}
+	escape := &Escape{Direction: in.New(), space: in.Space}
+	for k := range in.Blocks {
+		escape.Slope += in.fillColumns(&in.Blocks[k], &in.spectra[k], added[k], lowest, x, escape.Direction)
+	}
+	for _, i := range revived {
+		escape.Direction[in.ScalarOffset+i] = math.Sqrt(slack[i] / lowest)
+		escape.Slope += slack[i] * slack[i] / lowest
+	}
+	return x, escape
+}
+
+// chooseDirections picks the eigenvectors below the limit that the significant part of R, with
+// singular values above floor, does not span already.
+func (in *Inspector) chooseDirections(b *Block, sp *spectrum, x []float64, limit, floor float64) (chosen []int) {
+	count := 0
+	for count < len(sp.values) && sp.values[count] < limit {
+		count++
+	}
+	if count == 0 {
+		return nil
+	}
+	significant := sp.above(floor)
+	overlap, rotated := dense.New(count, b.Rank), dense.New(count, significant)
+	if significant > 0 {
+		dense.Gemm(in.Team, dense.NoTrans, dense.NoTrans, 1, sp.vectors.Slice(0, count, 0, b.N), b.Matrix(x), 0, overlap)
+		dense.Gemm(in.Team, dense.NoTrans, dense.Trans, 1, overlap, sp.leading(significant), 0, rotated)
+	}
+	for t := 0; t < count && len(chosen) < sp.want; t++ {
+		inside := 0.0
+		for j, sigma := range sp.singular[b.Rank-significant:] {
+			inside += square(rotated.At(t, j) / sigma)
+		}
+		if 1-inside >= Knob("outside", outsideShare) {
+			chosen = append(chosen, t)
+		}
+	}
+	if len(chosen) == sp.want {
+		sp.want = min(2*sp.want, max(minGrowth, int(Knob("grow", 1)*float64(b.Rank))))
+	} else {
+		sp.want = max(minGrowth, min(sp.want, 2*len(chosen)))
+	}
+	return chosen
+}
+
+// relayout keeps the leading singular directions of each block, followed by zero columns.
+func (in *Inspector) relayout(x []float64, kept, ranks []int) []float64 {
+	old, scalars := slices.Clone(in.Blocks), x[in.ScalarOffset:]
+	in.setRanks(ranks)
+	moved := in.New()
+	copy(moved[in.ScalarOffset:], scalars)
+	for k := range in.Blocks {
+		b := &in.Blocks[k]
+		from, to := old[k].Matrix(x), b.Matrix(moved).Slice(0, b.N, 0, kept[k])
+		if kept[k] == from.Cols {
+			to.CopyFrom(from)
+			continue
+		}
+		dense.Gemm(in.Team, dense.NoTrans, dense.Trans, 1, from, in.spectra[k].leading(kept[k]), 0, to)
+		in.Work += stage.Work(2*b.N*from.Cols*to.Cols) * stage.BlockedFlop
+		narrow := *b
+		narrow.Rank = kept[k]
+		narrow.repin(moved, in.Noise)
+	}
+	return moved
+}
+
+// fillColumns writes the chosen eigenvectors to a block's last columns, so that VVᵀ is proportional
+// to the negative part of S, and returns ⟨S,VVᵀ⟩.
+func (in *Inspector) fillColumns(b *Block, sp *spectrum, chosen []int, lowest float64, x, direction []float64) (slope float64) {
+	d := b.Matrix(direction)
+	for c, t := range chosen {
+		v, weight := sp.vectors.Row(t), sp.values[t]/lowest
+		if b.pin != nil {
+			b.unpin(v, x)
+		}
+		for i, value := range v {
+			d.Set(i, b.Rank-len(chosen)+c, math.Sqrt(weight)*value)
+		}
+		slope += weight * sp.values[t]
+	}
+	return slope
+}

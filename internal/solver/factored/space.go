@@ -1,0 +1,223 @@
+// Package factored is what the two low-rank stages share: a problem in terms of the factors R of
+// X = RRᵀ, its linear maps and objective, the spectrum of its dual slack, and changes of rank.
+//
+// A point is one flat vector: each semidefinite block's R by rows, then v for the nonnegative
+// variables x = v∘v, then the free variables themselves. Second-order cone variables count as free;
+// their cones are constraints, met by projection. Functions of a point are halved, so that a
+// gradient is S·R rather than 2·S·R.
+package factored
+
+import (
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// Block is the place of one semidefinite block in a point.
+type Block struct {
+	N, Rank  int
+	Width    int // Rank rounded up for the row kernels; the surplus columns stay zero
+	Offset   int
+	FirstRow int // among the rows of all blocks
+
+	source int          // index in the model
+	scale  []float64    // the model's X is diag(scale)·RRᵀ·diag(scale)
+	face   dense.Matrix // orthonormal rows, to which the columns of R stay orthogonal
+	pin    *pin
+}
+
+// Rows returns the block's part of a point, padding included.
+func (b *Block) Rows(x []float64) []float64 { return x[b.Offset : b.Offset+b.N*b.Width] }
+
+// Matrix returns the block's factor within a point.
+func (b *Block) Matrix(x []float64) dense.Matrix { return dense.View(b.N, b.Rank, b.Width, b.Rows(x)) }
+
+// maxRank is the dimension of the block's face.
+func (b *Block) maxRank() int { return max(1, b.N-b.face.Rows) }
+
+// Space is the layout of points, which changes with the ranks.
+type Space struct {
+	Team *par.Team
+	Work stage.Work // spent so far
+
+	Blocks           []Block
+	MatrixRows       int // Σ N
+	Squares, Scalars int // the nonnegative variables, and all vector variables
+	ScalarOffset     int
+	Len              int
+
+	scalarScale []float64 // the model's variable is scalarScale times ours
+	place       []int     // a model block's index in Blocks, or its first index among the scalars
+	version     int       // counts changes of layout
+	restricted  bool
+	scratch     []float64
+	combination combination
+	combinePart func(part int)
+}
+
+func newSpace(team *par.Team, p *model.Problem) *Space {
+	s := &Space{Team: team, place: make([]int, len(p.Blocks))}
+	for k := range p.Blocks {
+		switch b := &p.Blocks[k]; b.Kind {
+		case model.Semidefinite:
+			s.place[k] = len(s.Blocks)
+			s.Blocks = append(s.Blocks, Block{N: b.N, FirstRow: s.MatrixRows, source: k, scale: filled(b.N, 1)})
+			s.MatrixRows += b.N
+		case model.Nonnegative:
+			s.place[k] = s.Squares
+			s.Squares += b.N
+		}
+	}
+	s.Scalars = s.Squares
+	for k := range p.Blocks {
+		if b := &p.Blocks[k]; b.Kind != model.Semidefinite && b.Kind != model.Nonnegative {
+			s.place[k] = s.Scalars
+			s.Scalars += b.N
+		}
+	}
+	s.scalarScale = filled(s.Scalars, 1)
+	return s
+}
+
+// setRanks lays points out anew.
+func (s *Space) setRanks(ranks []int) {
+	offset := 0
+	for k := range s.Blocks {
+		b := &s.Blocks[k]
+		b.Rank, b.Width, b.Offset = ranks[k], padded(ranks[k]), offset
+		offset += b.N * b.Width
+	}
+	s.ScalarOffset, s.Len = offset, offset+s.Scalars
+	s.version++
+}
+
+// New returns a zero point.
+func (s *Space) New() []float64 { return vec.Aligned(s.Len) }
+
+// Fit returns a buffer for a point, reusing the given one if it is large enough.
+func (s *Space) Fit(buffer []float64) []float64 {
+	if cap(buffer) < s.Len {
+		return s.New()
+	}
+	return buffer[:s.Len]
+}
+
+// MaxRank is the largest rank of any block.
+func (s *Space) MaxRank() int {
+	rank := 0
+	for k := range s.Blocks {
+		rank = max(rank, s.Blocks[k].Rank)
+	}
+	return rank
+}
+
+// Restricted reports whether any block has a face or pinned rows.
+func (s *Space) Restricted() bool { return s.restricted }
+
+// Restrict projects a direction onto those that keep the faces and the pinned rows.
+func (s *Space) Restrict(d []float64) {
+	if !s.restricted {
+		return
+	}
+	for k := range s.Blocks {
+		b := &s.Blocks[k]
+		r := b.Rows(d)
+		if b.pin != nil {
+			for _, i := range b.pin.rows {
+				clear(r[i*b.Width : (i+1)*b.Width])
+			}
+		}
+		if b.face.Rows > 0 {
+			s.scratch = grow(s.scratch, b.face.Rows*b.Width)
+			b.leaveFace(s.Team, dense.View(b.N, b.Width, b.Width, r), s.scratch)
+			s.Work += stage.Work(4*b.face.Rows*len(r)) * stage.BlockedFlop
+		}
+	}
+}
+
+// leaveFace makes the columns of r, whose stride is a multiple of 8, orthogonal to the face.
+func (b *Block) leaveFace(team *par.Team, r dense.Matrix, scratch []float64) {
+	z := dense.View(b.face.Rows, r.Stride, r.Stride, scratch)
+	thinProduct(team, z, b.face, r.Data)
+	vec.Scale(z.Data, -1, z.Data)
+	addThinProduct(team, r.Data, b.face, z, 0, b.N)
+}
+
+// thinRows is the most rows for which row kernels beat a packed matrix product.
+const thinRows = 3
+
+// thinProduct sets z = u·r, where r has z.Stride columns.
+func thinProduct(team *par.Team, z, u dense.Matrix, r []float64) {
+	w := z.Stride
+	if u.Rows > thinRows {
+		dense.Gemm(team, dense.NoTrans, dense.NoTrans, 1, u, dense.View(u.Cols, w, w, r), 0, z)
+		return
+	}
+	for t := range u.Rows {
+		clear(z.Row(t))
+		rows.Sum(z.Row(t), u.Row(t), r[:u.Cols*w], w)
+	}
+}
+
+// addThinProduct adds uᵀ·z to the rows [lo, hi) of r.
+func addThinProduct(team *par.Team, r []float64, u, z dense.Matrix, lo, hi int) {
+	w := z.Stride
+	if u.Rows > thinRows {
+		dense.Gemm(team, dense.Trans, dense.NoTrans, 1, u.Slice(0, u.Rows, lo, hi), z, 1, dense.View(hi-lo, w, w, r[lo*w:]))
+		return
+	}
+	for t := range u.Rows {
+		rows.AddOuter(r[lo*w:hi*w], u.Row(t)[lo:hi], z.Row(t), w)
+	}
+}
+
+func padded(rank int) int { return (rank + 7) &^ 7 }
+
+// paddedMatrix returns a zero matrix that the row kernels can work on.
+func paddedMatrix(n, columns int) dense.Matrix {
+	return dense.View(n, columns, padded(columns), vec.Aligned(n*padded(columns)))
+}
+
+func filled(n int, value float64) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = value
+	}
+	return x
+}
+
+// grow returns a buffer of n values, whose contents are arbitrary.
+func grow(buffer []float64, n int) []float64 {
+	if cap(buffer) < n {
+		return vec.Aligned(n)
+	}
+	return buffer[:n]
+}
+
+// Combine sets dst = a·x + b·y for points, on the whole team.
+func (s *Space) Combine(dst []float64, a float64, x []float64, b float64, y []float64) {
+	if s.Len < threadedLength {
+		vec.Combine(dst, a, x, b, y)
+		return
+	}
+	if s.combinePart == nil {
+		s.combinePart = func(part int) {
+			c := &s.combination
+			lo, hi := par.Span(s.Len, part, s.Team.Size())
+			vec.Combine(c.dst[lo:hi], c.a, c.x[lo:hi], c.b, c.y[lo:hi])
+		}
+	}
+	s.combination = combination{dst, x, y, a, b}
+	s.Team.Run(s.combinePart)
+}
+
+// threadedLength is the length from which a pass over a point pays for more threads.
+const threadedLength = 4096
+
+type combination struct {
+	dst, x, y []float64
+	a, b      float64
+}

@@ -1,0 +1,192 @@
+package factored
+
+import (
+	"context"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/eigen"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+const (
+	// Blocks up to this order are always diagonalised, several at a time.
+	smallOrder = 64
+	// A larger one is, if that takes at most this multiple of the work allowed for the search.
+	denseSearchShare = 1.5
+	minApplies       = 12
+	// basisFloor is the least singular value, relative to the largest, that RᵀR resolves well.
+	basisFloor = 1e-5
+)
+
+// spectrum is what an inspection learns about one block: the singular values of R, and where S is
+// negative.
+type spectrum struct {
+	singular []float64    // ascending
+	rotation dense.Matrix // row k is the right singular vector of singular[k]
+
+	values  []float64    // negative eigenvalues of the scaled S, ascending
+	vectors dense.Matrix // as rows
+	// The lowest eigenvalue (if negative) and the squared norm of the negative part, in the model's units.
+	lowest, negativeSquared float64
+
+	solver *eigen.Solver
+	want   int // how many new directions to look for
+}
+
+func (sp *spectrum) largest() float64 { return sp.singular[len(sp.singular)-1] }
+
+// above counts the singular values that exceed the floor.
+func (sp *spectrum) above(floor float64) int {
+	count := 0
+	for count < len(sp.singular) && sp.singular[len(sp.singular)-1-count] > floor {
+		count++
+	}
+	return count
+}
+
+func (sp *spectrum) decompose(ctx context.Context, team *par.Team, r dense.Matrix) (err error) {
+	gram := dense.New(r.Cols, r.Cols)
+	dense.Syrk(team, dense.Trans, 1, r, 0, gram)
+	sp.singular, sp.rotation, err = dense.Eigen(ctx, team, gram)
+	for k, value := range sp.singular {
+		sp.singular[k] = math.Sqrt(max(0, value))
+	}
+	return err
+}
+
+// leading returns the right singular vectors of the largest singular values.
+func (sp *spectrum) leading(count int) dense.Matrix {
+	n := sp.rotation.Rows
+	return sp.rotation.Slice(n-count, n, 0, n)
+}
+
+// slack is one block of S, on its face, as an operator.
+type slack struct {
+	problem *Problem
+	block   int
+	scratch []float64
+	copied  []float64
+}
+
+func (s *slack) Order() int { return s.problem.Blocks[s.block].N }
+
+func (s *slack) Apply(dst, src dense.Matrix) {
+	p := s.problem
+	b := &p.Blocks[s.block]
+	if b.face.Rows > 0 {
+		s.scratch, s.copied = grow(s.scratch, b.face.Rows*src.Stride), grow(s.copied, b.N*src.Stride)
+		copy(s.copied, src.Data)
+		src.Data = s.copied
+		b.leaveFace(p.Team, src, s.scratch)
+	}
+	p.Both().applyBlock(s.block, dst, src)
+	p.Objective.applyEntryTerms(b, dst.Data[:b.N*dst.Stride], src.Data[:b.N*src.Stride], src.Stride)
+	if b.face.Rows > 0 {
+		b.leaveFace(p.Team, dst, s.scratch)
+	}
+}
+
+// applyWork is the work of applying a block of S to a matrix of the given width.
+func (p *Problem) applyWork(block, width int) stage.Work {
+	b, full := &p.Blocks[block], p.Both().full
+	entries := int(full.Ptr[b.FirstRow+b.N] - full.Ptr[b.FirstRow])
+	work := stage.Work((entries+8*b.N)*width) * stage.StreamedFlop
+	if len(p.Objective.entry) > 0 {
+		work += stage.Work(b.N*b.N*(2*width+30)) * stage.BlockedFlop
+	}
+	return work
+}
+
+// denseSlack writes out one block of S, on its face.
+func (p *Problem) denseSlack(team *par.Team, block int) dense.Matrix {
+	b := &p.Blocks[block]
+	s := p.Both().denseBlock(team, block)
+	p.Objective.addEntryGradient(b, s)
+	if u := b.face; u.Rows > 0 {
+		us, su := dense.New(u.Rows, b.N), dense.New(b.N, u.Rows)
+		dense.Gemm(team, dense.NoTrans, dense.NoTrans, 1, u, s, 0, us)
+		dense.Gemm(team, dense.Trans, dense.NoTrans, -1, u, us, 1, s)
+		dense.Gemm(team, dense.NoTrans, dense.Trans, 1, s, u, 0, su)
+		dense.Gemm(team, dense.NoTrans, dense.NoTrans, -1, su, u, 1, s)
+	}
+	return s
+}
+
+// diagonaliseWork is the work of finding all the eigenvalues and a few vectors.
+func diagonaliseWork(n int) stage.Work {
+	order := stage.Work(n)
+	return order * order * (order*3*stage.BlockedFlop + 40)
+}
+
+// diagonalise finds the negative part of a block of S from all its eigenvalues.
+func (p *Problem) diagonalise(ctx context.Context, team *par.Team, block int, sp *spectrum) error {
+	b := &p.Blocks[block]
+	values, vectors, err := dense.EigenBelow(ctx, team, p.denseSlack(team, block), 0, min(b.N, b.Rank+sp.want))
+	if err == nil {
+		sp.keep(b, values, vectors)
+	}
+	return err
+}
+
+// search finds the negative part of a block of S in the span of R and of the lowest eigenvectors
+// beside it, which the last search gives a start on.
+func (p *Problem) search(ctx context.Context, block int, x []float64, sp *spectrum, accuracy float64, budget stage.Work) error {
+	b, op := &p.Blocks[block], &slack{problem: p, block: block}
+	rank := sp.above(basisFloor * sp.largest())
+	want := min(sp.want, b.N-rank)
+	basis := paddedMatrix(b.N, rank+want)
+	span := paddedMatrix(b.N, rank)
+	inverse := sp.leading(rank).Clone()
+	for k, sigma := range sp.singular[b.Rank-rank:] {
+		vec.Scale(inverse.Row(k), 1/sigma, inverse.Row(k))
+	}
+	dense.Gemm(p.Team, dense.NoTrans, dense.Trans, 1, b.Matrix(x), inverse, 0, span)
+	basis.Slice(0, b.N, 0, rank).CopyFrom(span)
+	if sp.solver == nil {
+		sp.solver = new(eigen.Solver)
+	}
+	if want > 0 {
+		each := p.applyWork(block, padded(want+4))
+		found, err := sp.solver.Lowest(ctx, p.Team, op, eigen.Request{Count: want, Tol: accuracy, Rough: true,
+			MaxApplies: max(minApplies, int(budget/each)), Deflate: span, Seed: p.random.Uint64()})
+		if err != nil {
+			return err
+		}
+		p.Work += stage.Work(found.Applies) * each
+		basis.Slice(0, b.N, rank, rank+want).CopyFrom(found.Vectors)
+	}
+	image, small := paddedMatrix(b.N, basis.Cols), dense.New(basis.Cols, basis.Cols)
+	op.Apply(image, basis)
+	dense.GemmLower(p.Team, dense.Trans, dense.NoTrans, 1, basis, image, 0, small)
+	values, mix, err := dense.EigenBelow(ctx, p.Team, small, 0, basis.Cols)
+	if err != nil {
+		return err
+	}
+	vectors := dense.New(mix.Rows, b.N)
+	if mix.Rows > 0 {
+		dense.Gemm(p.Team, dense.NoTrans, dense.Trans, 1, mix, basis, 0, vectors)
+	}
+	p.Work += p.applyWork(block, basis.Stride) + stage.Work(16*b.N*basis.Cols*basis.Cols)*stage.BlockedFlop
+	sp.keep(b, values, vectors)
+	return nil
+}
+
+// keep stores the negative eigenpairs. Scaling is a congruence, so each vector's Rayleigh quotient
+// in the model's units is its value divided by its squared length there.
+func (sp *spectrum) keep(b *Block, values []float64, vectors dense.Matrix) {
+	sp.values, sp.vectors, sp.lowest, sp.negativeSquared = values[:vectors.Rows], vectors, 0, 0
+	length := 1.0
+	for k := 0; k < len(values) && values[k] < 0; k++ {
+		if k < vectors.Rows {
+			length = 0
+			for i, v := range vectors.Row(k) {
+				length += square(v * b.scale[i])
+			}
+		}
+		sp.lowest = min(sp.lowest, values[k]/length)
+		sp.negativeSquared += square(values[k] / length)
+	}
+}

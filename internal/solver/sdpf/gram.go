@@ -1,0 +1,120 @@
+package sdpf
+
+import (
+	"context"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+	"github.com/sdpfplus/sdpfplus/internal/solver/weight"
+)
+
+const (
+	// maxCG is the paper's limit on the iterations of one solve.
+	maxCG = 20
+	// slowCG is the count from which a Cholesky preconditioner is refreshed for the next solve.
+	slowCG = 8
+	// factorShift keeps the factor of a singular M finite; CG removes its effect.
+	factorShift = 1e-12
+	// A Cholesky factor is too costly if refreshing or applying it takes more than this many
+	// products with M. Past that, PALM with a cheaper weight is faster.
+	refreshProducts, applyProducts = 200, 6
+)
+
+// gramSolver solves M·δ = d by preconditioned CG. It starts with the diagonal preconditioner, and
+// goes over to a Cholesky factor if that fails.
+type gramSolver struct {
+	monitor *factored.Monitor
+	weight  *weight.Weight
+	// diagonal is set if M is, so that the preconditioner is the solution.
+	diagonal bool
+	// patient allows a factor at any cost, since no other stage will follow.
+	patient   bool
+	stale     bool
+	tooCostly bool
+
+	residual, search, image, preconditioned, normal []float64
+}
+
+func newGramSolver(monitor *factored.Monitor, w *weight.Weight, patient bool) *gramSolver {
+	m := len(monitor.B)
+	return &gramSolver{monitor: monitor, weight: w, diagonal: w.IsDiagonal(), patient: patient, stale: true,
+		residual: vec.Aligned(m), search: vec.Aligned(m), image: vec.Aligned(m), preconditioned: vec.Aligned(m)}
+}
+
+// lift returns A*(δ)·R, within the faces, in the solver's own buffer.
+func (s *gramSolver) lift(x, delta []float64) []float64 {
+	s.normal = s.monitor.Fit(s.normal)
+	s.monitor.Equal().Multiply(s.normal, delta, x)
+	s.monitor.Restrict(s.normal)
+	return s.normal
+}
+
+// solve finds δ with a relative residual below tol, and reports whether it did.
+func (s *gramSolver) solve(ctx context.Context, delta, x, d []float64, tol float64) bool {
+	if s.diagonal {
+		s.weight.RefreshDiagonal(x)
+		copy(delta, d)
+		s.weight.Apply(delta)
+		return true
+	}
+	for fresh := s.stale; ctx.Err() == nil; fresh = true {
+		if fresh {
+			before := s.weight.Factorisations
+			err := s.weight.Refresh(ctx, x, nil, factorShift)
+			if s.monitor.Choleskys += s.weight.Factorisations - before; err != nil {
+				return false
+			}
+		}
+		iterations := s.iterate(delta, x, d, tol)
+		s.stale = iterations >= slowCG
+		switch {
+		case iterations <= maxCG:
+			return true
+		case !fresh:
+		case s.weight.Kind == weight.Exact || !s.adoptCholesky(ctx):
+			return false
+		}
+	}
+	return false
+}
+
+func (s *gramSolver) adoptCholesky(ctx context.Context) bool {
+	s.monitor.Degenerate = true
+	product := 2 * s.monitor.Equal().PassWork()
+	if s.patient {
+		product = stage.Work(math.Inf(1))
+	}
+	if s.tooCostly = !s.weight.ExactWithin(ctx, refreshProducts*product, applyProducts*product); !s.tooCostly {
+		s.weight.Kind = weight.Exact
+	}
+	return !s.tooCostly
+}
+
+// iterate runs PCG from zero and returns its count, which exceeds maxCG if it failed.
+func (s *gramSolver) iterate(delta, x, d []float64, tol float64) int {
+	clear(delta)
+	copy(s.residual, d)
+	target, previous := tol*vec.Norm(d), math.Inf(1)
+	clear(s.search)
+	for k := 0; k <= maxCG; k++ {
+		if vec.Norm(s.residual) <= target {
+			return k
+		}
+		copy(s.preconditioned, s.residual)
+		s.weight.Apply(s.preconditioned)
+		energy := vec.Dot(s.residual, s.preconditioned)
+		vec.Combine(s.search, 1, s.preconditioned, energy/previous, s.search)
+		s.monitor.Equal().Cross(s.image, x, s.lift(x, s.search))
+		s.monitor.InnerSteps++
+		step := energy / vec.Dot(s.search, s.image)
+		if !(step > 0 && step < math.Inf(1)) {
+			break
+		}
+		vec.Axpy(step, s.search, delta)
+		vec.Axpy(-step, s.image, s.residual)
+		previous = energy
+	}
+	return maxCG + 1
+}

@@ -1,0 +1,185 @@
+// Package sdpf is the first stage: rank-adaptive Riemannian descent on the set A(RRᵀ) = b. Set
+// constraints are met by an outer augmented Lagrangian loop around it.
+package sdpf
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lbfgs"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+	"github.com/sdpfplus/sdpfplus/internal/solver/weight"
+)
+
+var knob = factored.Knob
+
+// manifold is the objective on the feasible set: Evaluate retracts its point and projects the gradient.
+type manifold interface {
+	lbfgs.Function
+	// multipliers writes λ at the last point evaluated.
+	multipliers(y []float64)
+}
+
+type run struct {
+	*factored.Monitor
+	manifold  manifold
+	variety   *variety // the manifold, unless it is a product of spheres
+	minimizer *lbfgs.Minimizer
+	it        factored.Iterate
+	alone     bool
+	unit      float64
+	goal      float64 // for the gradient's norm
+	last      factored.Inspection
+	failed    int
+}
+
+// Solve runs the stage from the given iterate and returns its last one. Unless it is alone, it gives
+// up as soon as one of the paper's conditions says that PALM will do better.
+func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alone bool, start factored.Iterate) factored.Iterate {
+	monitor.Begin(stage.SDPF)
+	r := newRun(ctx, monitor, w, alone, start)
+	if alone && r.variety != nil {
+		r.approach(ctx)
+	}
+	r.restart(ctx, slices.Clone(r.it.X), 0.5/r.unit)
+	r.goal = knob("g0", 0.01) * r.minimizer.GradientNorm()
+	for !r.Stopped() {
+		steps := r.descend(ctx)
+		if r.Stopped() {
+			break
+		}
+		r.manifold.multipliers(r.it.Y)
+		found, ok := r.Review(ctx, r.it)
+		factored.Trace("sdpf %3d cg %5d rank %3d beta %.1e f %.9g P %.1e S %.1e D %.1e df %.1e comp %.1e guard %.1e g %.1e work %.3f", r.Iterations, r.InnerSteps, r.MaxRank(), r.Objective.Penalty, found.Fval, found.Equalities, found.Sets, found.Dual, found.Dfeas, found.Comp, found.Guard, r.minimizer.GradientNorm(), r.Work/1e9)
+		if !ok {
+			r.Stop(stage.Stalled)
+		}
+		if r.Degenerate && !alone && r.Iterations >= int(knob("degen", 30)) {
+			r.Stop(stage.Degenerate)
+		}
+		if !r.Stopped() {
+			r.adapt(ctx, found, steps)
+		}
+	}
+	if r.Iterations > 0 {
+		r.manifold.multipliers(r.it.Y)
+	}
+	return r.End(r.it)
+}
+
+func newRun(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alone bool, start factored.Iterate) *run {
+	p := monitor.Problem
+	r := &run{Monitor: monitor, it: start, alone: alone, minimizer: lbfgs.New(p.Team, int(knob("smem", 4)))}
+	r.unit = p.GradientScale(start.X)
+	p.Objective.Penalty = knob("beta2", 1) * r.unit / p.RowScale(start.X)
+	if p.Diagonal != nil && !p.Restricted() {
+		r.manifold = newSpheres(p)
+	} else {
+		r.variety = newVariety(ctx, monitor, newGramSolver(monitor, w, alone), start.Y)
+		r.manifold = r.variety
+	}
+	r.minimizer.Function = r.manifold
+	return r
+}
+
+// restart begins a descent at x, or stops the stage if x cannot be made feasible.
+func (r *run) restart(ctx context.Context, x []float64, step float64) {
+	if r.minimizer.Start(x, step) {
+		r.it.X = x
+		return
+	}
+	r.giveUp(ctx)
+}
+
+// giveUp names the reason why no feasible step could be taken.
+func (r *run) giveUp(ctx context.Context) {
+	if r.Iterations > 0 {
+		r.TryUnbounded(r.it, 2*r.minimizer.Value())
+	}
+	switch {
+	case ctx.Err() != nil:
+		r.Stop(stage.Cancelled)
+	case r.variety != nil && r.variety.gram.tooCostly:
+		r.Stop(stage.FactorTooCostly)
+	case r.variety != nil && r.variety.failures > 0:
+		r.Stop(stage.RetractionFailed)
+	default:
+		r.Stop(stage.Stalled)
+	}
+}
+
+// descend takes steps until the gradient meets its goal or a review is due.
+func (r *run) descend(ctx context.Context) (steps int) {
+	m := r.minimizer
+	limit := max(int(knob("srev", 100)), r.Iterations/3)
+	if r.Objective.HasSets() {
+		limit = int(knob("inner", 200))
+	}
+	for ; steps < limit && !r.Stopped(); steps++ {
+		if steps > 0 && r.reached() || r.Degenerate && !r.alone && r.Iterations >= int(knob("degen", 30)) {
+			break
+		}
+		if !m.Step() {
+			if steps == 0 {
+				r.failed++
+			}
+			if r.failed > 3 || r.variety != nil && r.variety.failures > 0 {
+				r.giveUp(ctx)
+			}
+			break
+		}
+		r.it.X = m.X()
+		r.Work += stage.Work(m.Flops()) * stage.StreamedFlop
+		r.Count(ctx, r.it, 2*m.Value(), math.NaN())
+	}
+	return steps
+}
+
+func (r *run) reached() bool {
+	if movement := r.Objective.Movement(); movement > 0 {
+		return r.minimizer.GradientNorm() <= knob("itol2", 0.05)*math.Sqrt(movement*r.Objective.Penalty*r.RowScale(r.it.X))
+	}
+	return r.minimizer.GradientNorm() <= r.goal
+}
+
+// adapt sets the next goal, the penalty of the sets and the ranks.
+func (r *run) adapt(ctx context.Context, found factored.Inspection, steps int) {
+	r.goal = r.minimizer.GradientNorm() * min(0.5, max(knob("gred", 0.1), 0.7*r.Target/found.Dual))
+	if found.Sets > 0 {
+		switch {
+		case steps <= 10 && found.Sets > found.Dual/10:
+			r.Objective.Penalty *= 2
+		case found.Dual > 5*found.Sets:
+			r.Objective.Penalty /= 1.5
+		case found.Dual < found.Sets/5:
+			r.Objective.Penalty *= 1.5
+		}
+	}
+	share := min(knob("stmax", 0.03), max(1e-7, knob("strunc", 1)*math.Sqrt(found.Error())))
+	x, escape := r.ChangeRanks(r.it.X, share, found.Dual > r.Target)
+	changed := escape != nil || len(x) > 0 && &x[0] != &r.it.X[0]
+	r.it.X, r.last = x, found
+	if escape != nil {
+		x = r.escape(escape)
+	}
+	if changed || r.Objective.HasSets() {
+		r.restart(ctx, slices.Clone(x), 0)
+	}
+}
+
+// escape returns a point along the direction at which the objective is lower, if there is one.
+func (r *run) escape(e *factored.Escape) []float64 {
+	g, trial := r.New(), slices.Clone(r.it.X)
+	before := r.manifold.Evaluate(trial, g)
+	step := knob("sesc", 0.1) * vec.Dot(trial, trial) / float64(r.MaxRank()) / vec.Dot(e.Direction, e.Direction)
+	for range 10 {
+		if e.Take(trial, r.it.X, step); r.manifold.Evaluate(trial, g) < before+0.1*step*e.Slope {
+			break
+		}
+		step /= 5
+	}
+	return trial
+}

@@ -1,0 +1,97 @@
+package sdpf
+
+import (
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// spheres is the manifold of a fixed diagonal: each row of R has a given length. The retraction
+// rescales the rows and the projection removes each row's radial part. With a linear objective the
+// projection follows the product C·R segment by segment, while that is in cache.
+type spheres struct {
+	problem  *factored.Problem
+	gradient *objectiveGradient
+	radial   []float64 // −⟨G_i,R_i⟩/‖R_i‖² for each row
+	inverse  []float64 // −1/‖R_i‖²
+	values   []float64 // each part's ⟨G,R⟩, a cache line apart
+
+	x, g        []float64
+	retractPart func(part int)
+	projectRows func(seg factored.Segment, part int)
+}
+
+const cacheLine = 16
+
+func newSpheres(p *factored.Problem) *spheres {
+	s := &spheres{problem: p, gradient: newObjectiveGradient(p), radial: make([]float64, p.MatrixRows),
+		inverse: make([]float64, p.MatrixRows), values: make([]float64, cacheLine*p.Team.Size())}
+	for i, squared := range p.Diagonal {
+		s.inverse[i] = -1 / squared
+	}
+	s.retractPart, s.projectRows = s.retract, s.project
+	return s
+}
+
+// Evaluate implements lbfgs.Function.
+func (s *spheres) Evaluate(x, g []float64) float64 {
+	p, op := s.problem, s.problem.ObjectiveMap()
+	s.x, s.g = x, g
+	if len(op.Shares()) == 1 {
+		s.retract(0)
+	} else {
+		p.Team.Run(s.retractPart)
+	}
+	p.Work += stage.Work(8*p.Len) * stage.StreamedFlop
+	clear(s.values)
+	if !p.Objective.Linear() {
+		value := s.gradient.evaluate(x, g)
+		for k, b := range p.Blocks {
+			s.project(factored.Segment{Block: k, Hi: b.N}, 0)
+		}
+		return value / 2
+	}
+	op.MultiplyThen(g, nil, x, s.projectRows)
+	value := 0.0
+	for _, share := range s.values {
+		value += share
+	}
+	return value / 2
+}
+
+func (s *spheres) retract(part int) {
+	for _, seg := range s.problem.ObjectiveMap().Shares()[part] {
+		b := &s.problem.Blocks[seg.Block]
+		r, scale := b.Rows(s.x)[seg.Lo*b.Width:seg.Hi*b.Width], s.radial[b.FirstRow+seg.Lo:b.FirstRow+seg.Hi]
+		rows.Dots(scale, r, r, b.Width)
+		for i, squared := range s.problem.Diagonal[b.FirstRow+seg.Lo:][:len(scale)] {
+			if scale[i] == 0 { // any direction will do
+				r[i*b.Width], scale[i] = 1, 1
+			}
+			scale[i] = math.Sqrt(squared / scale[i])
+		}
+		rows.Scale(r, scale, r, b.Width)
+	}
+}
+
+func (s *spheres) project(seg factored.Segment, part int) {
+	b := &s.problem.Blocks[seg.Block]
+	lo, hi := seg.Lo*b.Width, seg.Hi*b.Width
+	r, g, radial := b.Rows(s.x)[lo:hi], b.Rows(s.g)[lo:hi], s.radial[b.FirstRow+seg.Lo:b.FirstRow+seg.Hi]
+	rows.Dots(radial, g, r, b.Width)
+	sum := 0.0
+	for i, inverse := range s.inverse[b.FirstRow+seg.Lo:][:len(radial)] {
+		sum += radial[i]
+		radial[i] *= inverse
+	}
+	s.values[cacheLine*part] += sum
+	rows.AddScaled(g, g, radial, r, b.Width)
+}
+
+func (s *spheres) multipliers(y []float64) {
+	for _, e := range s.problem.Equalities.Entries {
+		y[e.Row] = -s.radial[e.I] / e.Value
+	}
+}

@@ -1,0 +1,161 @@
+package sdpf
+
+import (
+	"context"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+)
+
+const (
+	// maxNewton is the paper's limit on the Gauss-Newton steps of one retraction.
+	maxNewton = 20
+	// Tolerances of CG, relative to the right-hand side. A projection starts from the last
+	// multiplier, so its right-hand side shrinks with the steps.
+	projectionTol, newtonTol = 1e-4, 1e-3
+	// A retraction ends at this share of the solve's tolerance, and b is perturbed by the second.
+	feasibilityShare, perturbationShare = 1e-4, 1e-2
+	// maxFailures is how many trial points in a row may fail to retract.
+	maxFailures = 3
+)
+
+// variety is the set A(RRᵀ) = b in general, with projections and retractions that solve systems in M.
+type variety struct {
+	ctx      context.Context
+	monitor  *factored.Monitor
+	gradient *objectiveGradient
+	gram     *gramSolver
+	// radial is each constraint's coefficient if all its entries are diagonal and equal; else nil.
+	radial []float64
+
+	b, lambda          []float64
+	residual, rhs, fix []float64
+	perturbed          bool
+	failures           int
+}
+
+func newVariety(ctx context.Context, monitor *factored.Monitor, gram *gramSolver, lambda []float64) *variety {
+	m := len(monitor.B)
+	v := &variety{ctx: ctx, monitor: monitor, gradient: newObjectiveGradient(monitor.Problem), gram: gram,
+		b: append([]float64(nil), monitor.B...), lambda: append([]float64(nil), lambda...),
+		residual: vec.Aligned(m), rhs: vec.Aligned(m), fix: vec.Aligned(m)}
+	if gram.diagonal {
+		v.radial = radialCoefficients(monitor.Problem)
+	}
+	return v
+}
+
+// radialCoefficients recognises equalities that each fix the length of a group of rows, as a trace does.
+func radialCoefficients(p *factored.Problem) []float64 {
+	coefficients := make([]float64, len(p.B))
+	for _, e := range p.Equalities.Entries {
+		known := coefficients[e.Row]
+		if e.I != e.J || int(e.I) >= p.MatrixRows+p.Squares || known != 0 && known != e.Value || !(p.B[e.Row]/e.Value > 0) {
+			return nil
+		}
+		coefficients[e.Row] = e.Value
+	}
+	if len(p.Equalities.LowRank) > 0 {
+		return nil
+	}
+	return coefficients
+}
+
+// Evaluate implements lbfgs.Function. The value is the Lagrangian's, which what is left of the
+// residual does not change to first order.
+func (v *variety) Evaluate(x, g []float64) float64 {
+	if v.failures >= maxFailures {
+		return math.Inf(1)
+	}
+	if !v.retract(x) {
+		v.failures++
+		return math.Inf(1)
+	}
+	value := v.gradient.evaluate(x, g)
+	if math.IsInf(value, 1) {
+		return value
+	}
+	if !v.project(x, g) {
+		v.failures = maxFailures
+		return math.Inf(1)
+	}
+	v.failures = 0
+	return (value - vec.Dot(v.lambda, v.residual)) / 2
+}
+
+// project solves M·λ = A(G·Rᵀ) and leaves the tangent part of g, which is S·R.
+func (v *variety) project(x, g []float64) bool {
+	p := v.monitor.Problem
+	p.Restrict(g)
+	if v.gram.diagonal {
+		clear(v.lambda)
+	} else {
+		p.Combine(g, 1, g, -1, v.gram.lift(x, v.lambda))
+	}
+	p.Equal().Cross(v.rhs, x, g)
+	if v.radial != nil {
+		for i, a := range v.radial {
+			v.fix[i] = v.rhs[i] / (a * v.b[i]) // M_ii = a·b_i
+		}
+	} else if !v.gram.solve(v.ctx, v.fix, x, v.rhs, projectionTol) {
+		return false
+	}
+	vec.Axpy(1, v.fix, v.lambda)
+	p.Combine(g, 1, g, -1, v.gram.lift(x, v.fix))
+	return true
+}
+
+// retract moves x onto the set by Gauss-Newton steps: M·δ = p/2, then R ← R − A*(δ)·R.
+func (v *variety) retract(x []float64) bool {
+	p := v.monitor.Problem
+	target := max(1e-14, feasibilityShare*v.monitor.Control.Tol) * max(vec.Norm(v.b), 1e-3)
+	previous := math.Inf(1)
+	for range maxNewton {
+		p.Equal().Image(v.residual, x)
+		if v.radial != nil && v.rescale(x) {
+			return true
+		}
+		vec.Axpy(-1, v.b, v.residual)
+		size := vec.Norm(v.residual)
+		if size <= target {
+			return true
+		}
+		if !(size < 10*previous) || !v.gram.solve(v.ctx, v.fix, x, v.residual, max(newtonTol, 0.3*target/size)) {
+			break
+		}
+		previous = min(previous, size)
+		p.Combine(x, 1, x, -0.5, v.gram.lift(x, v.fix))
+	}
+	v.perturb()
+	return false
+}
+
+// rescale is the retraction in closed form for radial constraints: (1 − a·δ)²·A(X) = b.
+func (v *variety) rescale(x []float64) bool {
+	for i, a := range v.radial {
+		if v.fix[i] = (1 - math.Sqrt(v.b[i]/v.residual[i])) / a; math.IsInf(v.fix[i], 0) || math.IsNaN(v.fix[i]) {
+			return false
+		}
+	}
+	v.monitor.Combine(x, 1, x, -1, v.gram.lift(x, v.fix))
+	clear(v.residual)
+	return true
+}
+
+// perturb moves b at random, once, which almost surely makes the constraints' gradients independent.
+// The move is far below the tolerance, and answers are judged against the true b.
+func (v *variety) perturb() {
+	if v.perturbed {
+		return
+	}
+	v.perturbed = true
+	size := perturbationShare * v.monitor.Control.Tol * vec.Norm(v.b) / math.Sqrt(float64(len(v.b)))
+	for i, movable := range v.monitor.MovableRows() {
+		if movable {
+			v.b[i] += size * v.monitor.Noise()
+		}
+	}
+}
+
+func (v *variety) multipliers(y []float64) { copy(y, v.lambda) }

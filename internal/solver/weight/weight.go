@@ -1,0 +1,232 @@
+package weight
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// Kind names an approximation of M⁻¹.
+type Kind string
+
+// The kinds, from the most accurate to the cheapest.
+const (
+	Auto       Kind = "auto"
+	Exact      Kind = "exact"      // a Cholesky factor
+	Incomplete Kind = "incomplete" // IC(0)
+	Cliques    Kind = "cliques"    // see cliqueInverse
+	Diagonal   Kind = "diagonal"
+	None       Kind = "none" // a multiple of the identity
+)
+
+// The paper's limits on the entries of the Cholesky factor and of M.
+const (
+	maxFactorEntries = 1e8
+	maxMatrixEntries = 1e9
+)
+
+// Weight is W ≈ (M + shift·I)⁻¹ at some recent point.
+type Weight struct {
+	Kind Kind
+	// Factorisations counts the exact and incomplete Cholesky factors computed.
+	Factorisations int
+
+	problem   *factored.Problem
+	maxMemory int64
+	jacobian  *jacobian
+	inverse   []float64 // of the diagonal
+	solver    solver    // nil for the diagonal kinds
+	applyWork stage.Work
+
+	assembly   *assembly
+	symbolic   *sparse.Symbolic
+	refused    float64 // a flop count that the exact factor is known to exceed
+	exact      *sparse.Cholesky
+	incomplete *sparse.Incomplete
+	cliques    *cliqueInverse
+}
+
+type solver interface {
+	Solve(x []float64)
+	SolvePair(x, y []float64)
+}
+
+// New returns a diagonal weight, which needs a Refresh before use. maxMemory is 0 for no limit.
+func New(p *factored.Problem, maxMemory int64) *Weight {
+	return &Weight{Kind: Diagonal, problem: p, maxMemory: maxMemory, inverse: make([]float64, len(p.B))}
+}
+
+func (w *Weight) gradients() *jacobian {
+	if w.jacobian == nil {
+		w.jacobian = newJacobian(w.problem)
+	}
+	return w.jacobian
+}
+
+// IsDiagonal reports whether M is: no two constraints share a row of X, and there is no face.
+func (w *Weight) IsDiagonal() bool {
+	j := w.gradients()
+	return j.pairs == float64(len(j.constraint)) && !w.problem.Restricted()
+}
+
+// fits reports whether the weight may take the given number of bytes.
+func (w *Weight) fits(bytes float64) bool { return w.maxMemory == 0 || bytes < float64(w.maxMemory)/2 }
+
+func (w *Weight) assemble() bool {
+	if j := w.gradients(); w.assembly == nil && j.pairs <= maxMatrixEntries && w.fits(40*j.pairs) {
+		w.assembly = newAssembly(j)
+	}
+	return w.assembly != nil
+}
+
+// ExactWithin reports whether an exact factor fits in memory, can be refreshed for at most the first
+// work and applied for at most the second.
+func (w *Weight) ExactWithin(ctx context.Context, refresh, apply stage.Work) bool {
+	j := w.gradients()
+	flops := float64((refresh - j.assemblyWork()) / stage.BlockedFlop)
+	if w.symbolic == nil {
+		largest := 0.0
+		for row := range j.rowCount() {
+			largest = max(largest, float64(len(j.clique(row))))
+		}
+		entries := min(maxFactorEntries, float64(apply/solveWork(1)))
+		flops = min(flops, math.Pow(2*entries, 1.5)/3) // a full matrix has the most flops for its entries
+		if flops <= w.refused || largest*largest/2 > entries || !w.assemble() {
+			return false
+		}
+		var err error
+		if w.symbolic, err = sparse.AnalyzeWithin(ctx, w.assembly.pattern, flops); err != nil {
+			w.refused = flops
+			return false
+		}
+	}
+	entries := w.symbolic.Nonzeros()
+	return w.symbolic.Flops() <= flops && solveWork(entries) <= apply && entries <= maxFactorEntries && w.fits(10*float64(entries))
+}
+
+func solveWork(entries int64) stage.Work { return stage.Work(4*entries) * stage.StreamedFlop }
+
+// Choose sets Kind to the one wanted, or to the next that fits. Auto takes the most accurate kind
+// that costs no more than a few steps of the given work.
+func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work) {
+	j, unlimited := w.gradients(), stage.Work(math.Inf(1))
+	switch {
+	case wanted == None || wanted == Diagonal:
+		w.Kind = wanted
+	case w.IsDiagonal() || len(w.inverse) == 0:
+		w.Kind = Diagonal
+	case wanted == Exact && w.ExactWithin(ctx, unlimited, unlimited),
+		wanted == Auto && w.ExactWithin(ctx, stage.Work(factored.Knob("xref", 100))*step, stage.Work(factored.Knob("xapp", 3))*step):
+		w.Kind = Exact
+	case (wanted == Exact || wanted == Incomplete) && w.assemble():
+		w.Kind = Incomplete
+	case w.fits(8*j.pairs) && (wanted == Cliques || stage.Work(2*j.pairs)*stage.StreamedFlop <= stage.Work(factored.Knob("capp", 1))*step):
+		w.Kind = Cliques
+	default:
+		w.Kind = Diagonal
+	}
+}
+
+// Refresh recomputes the weight at x. The shift is the given share of M's largest diagonal entry.
+// With a metric, row k of R counts metric[k] times in M.
+func (w *Weight) Refresh(ctx context.Context, x, metric []float64, share float64) error {
+	if len(w.inverse) == 0 {
+		return nil
+	}
+	j, diagonal := w.gradients(), w.inverse
+	j.moveTo(x, metric)
+	j.diagonal(diagonal)
+	shift := share * slices.Max(diagonal)
+	if shift == 0 && share > 0 {
+		shift = 1
+	}
+	w.solver, w.applyWork = nil, stage.Work(len(diagonal))*stage.IndexedFlop
+	var err error
+	switch w.Kind {
+	case Exact:
+		err = w.factorExactly(ctx, shift)
+	case Incomplete:
+		err = w.factorIncompletely(ctx, shift)
+	case Cliques:
+		if w.cliques == nil {
+			w.cliques = newCliqueInverse(j)
+		}
+		w.cliques.factor(ctx, diagonal, shift)
+		w.solver, w.applyWork = w.cliques, w.cliques.applyWork()
+	case None:
+		mean := 0.0
+		for _, d := range diagonal {
+			mean += d / float64(len(diagonal))
+		}
+		for i := range diagonal {
+			diagonal[i] = mean
+		}
+	}
+	for i, d := range diagonal {
+		if w.inverse[i] = 0; d+shift > 0 {
+			w.inverse[i] = 1 / (d + shift)
+		}
+	}
+	return err
+}
+
+func (w *Weight) factorExactly(ctx context.Context, shift float64) error {
+	if w.exact == nil {
+		w.exact = sparse.NewCholesky(w.symbolic)
+	}
+	w.assembly.fill(w.jacobian)
+	w.Factorisations++
+	w.problem.Work += stage.Work(w.symbolic.Flops()) * stage.BlockedFlop
+	if err := w.exact.Factor(ctx, w.problem.Team, w.assembly.values, shift); err != nil {
+		return err
+	}
+	w.solver, w.applyWork = w.exact, solveWork(w.symbolic.Nonzeros())+20*w.applyWork
+	return nil
+}
+
+func (w *Weight) factorIncompletely(ctx context.Context, shift float64) (err error) {
+	if w.incomplete == nil {
+		if w.incomplete, err = sparse.NewIncomplete(ctx, w.assembly.pattern); err != nil {
+			return err
+		}
+	}
+	w.assembly.fill(w.jacobian)
+	w.Factorisations++
+	w.problem.Work += 4 * w.jacobian.assemblyWork()
+	if err := w.incomplete.Factor(ctx, w.problem.Team, w.assembly.values, shift); err != nil {
+		return err
+	}
+	w.solver, w.applyWork = w.incomplete, stage.Work(3*len(w.assembly.values))*stage.IndexedFlop
+	return nil
+}
+
+// Apply overwrites x with W·x. After a failed Refresh, W is the inverse of the diagonal.
+func (w *Weight) Apply(x []float64) {
+	w.problem.Work += w.applyWork
+	if w.solver == nil {
+		vec.Mul(x, x, w.inverse)
+		return
+	}
+	w.solver.Solve(x)
+}
+
+// ApplyPair is Apply for two vectors.
+func (w *Weight) ApplyPair(x, y []float64) {
+	if w.solver == nil {
+		w.Apply(x)
+		w.Apply(y)
+		return
+	}
+	w.problem.Work += 1.5 * w.applyWork
+	w.solver.SolvePair(x, y)
+}
+
+// RefreshDiagonal makes W the exact inverse of a diagonal M.
+func (w *Weight) RefreshDiagonal(x []float64) {
+	_ = w.Refresh(context.Background(), x, nil, 0)
+}
