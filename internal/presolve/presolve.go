@@ -167,7 +167,7 @@ func mapsOf(p *model.Problem, k int) []*model.Map {
 // shallowCopy returns a problem whose blocks and maps can be replaced without changing p.
 func shallowCopy(p *model.Problem) *model.Problem {
 	q := *p
-	q.Blocks, q.Terms = slices.Clone(p.Blocks), slices.Clone(p.Terms)
+	q.Blocks, q.Terms, q.Origin = slices.Clone(p.Blocks), slices.Clone(p.Terms), nil
 	for t := range q.Terms {
 		q.Terms[t].T = slices.Clone(q.Terms[t].T)
 	}

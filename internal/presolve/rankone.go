@@ -11,7 +11,7 @@ import (
 const (
 	// A matrix is examined if it has leastEntries, and entriesPerIndex times the block's order: a
 	// rank-one part costs as much as one entry for each index.
-	leastEntries    = 100
+	leastEntries    = 400
 	entriesPerIndex = 4
 	// At most one entry in sparseShare may remain beside the rank-one part.
 	sparseShare = 3

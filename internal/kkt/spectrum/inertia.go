@@ -57,9 +57,11 @@ func (s *Matrix) Exact(ctx context.Context) (Negative, error) {
 // leastShift returns, within a factor of two, the least shift below limit that makes S definite. Where
 // a few huge diagonal entries dominate ‖S‖, Cholesky resolves what the eigenvalues cannot.
 func (s *Matrix) leastShift(ctx context.Context, limit float64) float64 {
-	for bits := 32; bits >= 1; bits /= 2 {
-		if shift := math.Ldexp(limit, -bits); dense.Cholesky(ctx, s.team, s.shifted(shift)) == nil {
+	for low := min(limit, 1) * 0x1p-63; low > 0 && limit > 2*low; {
+		if shift := math.Sqrt(low) * math.Sqrt(limit); dense.Cholesky(ctx, s.team, s.shifted(shift)) == nil {
 			limit = shift
+		} else {
+			low = shift
 		}
 	}
 	return limit
