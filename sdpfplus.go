@@ -1,5 +1,88 @@
-// Package sdpfplus solves semidefinite programs.
+// Package sdpfplus solves semidefinite programs with low-rank methods:
+//
+//	minimise f(X)  subject to  A(X) = b,  l ≤ B(X) ≤ u,  X ∈ P,  H(X) + h ∈ Q,  X_k U_k = 0,
+//
+// where X is a list of blocks, each in its own cone, f is smooth and convex, and P and Q are closed
+// convex sets.
+//
+// Get a [Problem] from [ReadProblem] or build one, and pass it to [Solve]. An [Objective] supplies any
+// f, and a [Projection] any P or Q. Indices start at zero and matrices are stored by rows.
+//
+// The package never prints, exits or changes the settings of the runtime. Any number of solves may
+// run at once, on one problem or on several.
 package sdpfplus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
 
 // Version is the release of this package and of the sdpfplus command.
 const Version = "0.1.0"
+
+// Solve solves the problem. When ctx ends, it returns the best point so far, with the status
+// [TimeLimit] if a deadline passed and [Interrupted] otherwise.
+//
+// An error means that the problem or the options are invalid, or that the problem does not fit in
+// Options.MaxMemory. Stopping short and infeasibility are not errors: see Result.Status.
+func Solve(ctx context.Context, p *Problem, options Options) (*Result, error) {
+	began := time.Now()
+	problem, err := p.compile()
+	if err != nil {
+		return nil, err
+	}
+	options = options.withDefaults(p.Defaults())
+	if err := options.validate(); err != nil {
+		return nil, err
+	}
+	settings, err := driverOptions(problem, options)
+	if err != nil {
+		return nil, err
+	}
+	if options.MaxTime > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, began.Add(options.MaxTime))
+		defer cancel()
+	}
+	if observe := options.Progress; observe != nil {
+		settings.Progress = func(at stage.Progress) { observe(newProgress(problem, at, time.Since(began))) }
+	}
+	outcome, err := solver.Solve(ctx, problem, settings)
+	if err != nil {
+		if ctx.Err() == nil || !errors.Is(err, ctx.Err()) {
+			return nil, err
+		}
+		outcome = stoppedEarly(ctx)
+	}
+	return newResult(problem, outcome, time.Since(began)), nil
+}
+
+func driverOptions(problem *model.Problem, options Options) (solver.Options, error) {
+	settings := solver.Options{
+		Tol:             options.Tol,
+		MaxIter:         options.MaxIter,
+		MaxMemory:       options.MaxMemory,
+		Method:          solver.Method(options.Method),
+		Preconditioner:  string(options.Preconditioner),
+		Rank:            options.Rank,
+		Seed:            options.Seed,
+		Threads:         options.Threads,
+		CheckpointEvery: options.CheckpointEvery,
+	}
+	if save := options.Checkpoint; save != nil {
+		settings.Checkpoint = func(point *model.Solution) { save(newSolution(point)) }
+	}
+	if options.Start != nil {
+		settings.Start = options.Start.model()
+		if err := settings.Start.Fits(problem); err != nil {
+			return settings, fmt.Errorf("the starting point: %w", err)
+		}
+	}
+	return settings, nil
+}

@@ -54,3 +54,13 @@ func addFormatFlags(cmd *cobra.Command, format *report.Format) {
 func addDuplicatesFlag(cmd *cobra.Command, policy *string) {
 	addChoiceFlag(cmd, policy, "duplicates", "what to do with an SDPA entry repeated with another value", "refuse", "sum")
 }
+
+// needArguments demands at least one argument, and says what it should be.
+func needArguments(what string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return fmt.Errorf("give %s", what)
+		}
+		return nil
+	}
+}

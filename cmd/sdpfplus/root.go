@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/report"
 )
 
@@ -21,12 +22,16 @@ Results go to standard output; progress, warnings and errors go to standard erro
 		Example: `  sdpfplus solve problem.dat-s
   sdpfplus solve benchmarks/ --jobs 4 --output results.jsonl
   sdpfplus report results.jsonl --html results.html`,
+		Version:       sdpfplus.Version,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
 		newGenerateCommand(),
+		newSolveCommand(),
+		newReportCommand(),
 		newVersionCommand(),
+		newWorkerCommand(),
 	)
 	return root
 }

@@ -3,10 +3,12 @@ package main
 import (
 	"fmt"
 	"runtime"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/cpu"
 )
 
 func newVersionCommand() *cobra.Command {
@@ -16,9 +18,27 @@ func newVersionCommand() *cobra.Command {
 		Example: "  sdpfplus version\n  SDPFPLUS_KERNEL=portable sdpfplus version",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			_, err := fmt.Fprintf(cmd.OutOrStdout(), "sdpfplus %s (%s, %s/%s)\n",
-				sdpfplus.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			_, err := fmt.Fprintf(cmd.OutOrStdout(), "sdpfplus %s\nbuild:  %s %s/%s%s\nkernel: %s\n",
+				sdpfplus.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH, revision(), cpu.Name())
 			return err
 		},
 	}
+}
+
+// revision names the commit that the program was built from, if the build recorded one.
+func revision() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return ""
+	}
+	text := ""
+	for _, setting := range info.Settings {
+		switch {
+		case setting.Key == "vcs.revision":
+			text += fmt.Sprintf(", commit %.12s", setting.Value)
+		case setting.Key == "vcs.modified" && setting.Value == "true":
+			text += " with changes"
+		}
+	}
+	return text
 }

@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"encoding/csv"
 	"io"
-	"os"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/olekukonko/tablewriter"
 	"github.com/olekukonko/tablewriter/tw"
-	"golang.org/x/term"
 )
 
 // Format is a way to print results.
@@ -28,6 +28,10 @@ const (
 type Column struct {
 	Title   string
 	Numeric bool // aligned to the right
+	// Optional columns are left out, from the right, where a terminal is too narrow for them.
+	Optional bool
+	// Verdicts marks a column whose statuses and verdicts are coloured on a terminal.
+	Verdicts bool
 }
 
 // Table is rows of raw text, one cell for each column. Write makes the cells safe for the format.
@@ -49,7 +53,7 @@ func (t *Table) Write(w io.Writer, format Format) error {
 	case Markdown:
 		t.writeMarkdown(&out)
 	default:
-		err = t.writeText(&out, IsTerminal(w))
+		err = t.writeFitted(&out, terminalWidth(w))
 	}
 	if err != nil {
 		return err
@@ -58,10 +62,14 @@ func (t *Table) Write(w io.Writer, format Format) error {
 	return err
 }
 
-// IsTerminal reports whether w is a terminal that understands cursor movement.
-func IsTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
+// WriteRemark prints a line of text that goes with a table.
+func WriteRemark(w io.Writer, format Format, remark string) error {
+	line := Plain(remark)
+	if format == Markdown {
+		line = "\n" + markdownCell(remark)
+	}
+	_, err := io.WriteString(w, line+"\n")
+	return err
 }
 
 // escaped returns the titles followed by the rows.
@@ -76,6 +84,31 @@ func (t *Table) escaped(escape func(string) string) [][]string {
 		}
 	}
 	return lines
+}
+
+// writeFitted writes the table for a terminal of the given width, or for a pipe if that is zero.
+func (t *Table) writeFitted(out *bytes.Buffer, width int) error {
+	if err := t.writeText(out, width > 0); err != nil || width == 0 {
+		return err
+	}
+	if frame, _, _ := strings.Cut(out.String(), "\n"); utf8.RuneCountInString(frame) <= width {
+		return nil
+	}
+	for i, column := range slices.Backward(t.Columns) {
+		if column.Optional {
+			out.Reset()
+			return t.without(i).writeFitted(out, width)
+		}
+	}
+	return nil
+}
+
+func (t *Table) without(column int) *Table {
+	narrower := &Table{Columns: slices.Concat(t.Columns[:column], t.Columns[column+1:])}
+	for _, row := range t.Rows {
+		narrower.Add(slices.Concat(row[:column], row[column+1:])...)
+	}
+	return narrower
 }
 
 func (t *Table) writeText(out *bytes.Buffer, framed bool) error {
@@ -98,6 +131,11 @@ func (t *Table) writeText(out *bytes.Buffer, framed bool) error {
 	lines := t.escaped(Plain)
 	table.Header(lines[0])
 	for _, line := range lines[1:] {
+		for i, column := range t.Columns {
+			if framed && column.Verdicts {
+				line[i] = coloured(line[i])
+			}
+		}
 		if err := table.Append(line); err != nil {
 			return err
 		}

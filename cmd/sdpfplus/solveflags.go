@@ -1,0 +1,172 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/batch"
+	"github.com/sdpfplus/sdpfplus/internal/machine"
+	"github.com/sdpfplus/sdpfplus/internal/record"
+	"github.com/sdpfplus/sdpfplus/internal/report"
+)
+
+// maxParallel bounds --threads and --jobs, well above any machine's cores.
+const maxParallel = 4096
+
+// solveFlags are the flags of solve. A setting that was not given is zero.
+type solveFlags struct {
+	settings       record.Settings
+	format         report.Format
+	quiet, verbose bool
+
+	solution, start, plot, trace string
+	slack                        bool
+	checkpointEvery              float64
+
+	jobs                int
+	shard               batch.Shard
+	output, solutionDir string
+	resume              bool
+
+	expect, junit string
+	expectTol     float64
+}
+
+func (f *solveFlags) addTo(cmd *cobra.Command) {
+	flags, s := cmd.Flags(), &f.settings
+	flags.SortFlags = false
+	flags.Func("tol", "KKT `tolerance` (default 1e-6)", setTolerance(&s.Tol))
+	flags.Func("max-time", "`time` for each problem, reading included: seconds, or such as 10m (default 3600)", setSeconds(&s.MaxTime))
+	flags.Func("max-iter", "most `iterations` of all stages together (default 50000)", setCount(&s.MaxIter, math.MaxInt))
+	flags.Func("max-memory", "`size` such as 8GiB, shared by all jobs (default from the machine, its cgroup and ulimit)",
+		func(text string) (err error) {
+			s.MaxMemory, err = machine.ParseSize(text)
+			return err
+		})
+	addChoiceFlag(cmd, &s.Method, "method", "the stages to run",
+		sdpfplus.MethodAuto, sdpfplus.MethodSDPFPlus, sdpfplus.MethodSDPF, sdpfplus.MethodPALM, sdpfplus.MethodIPM)
+	addChoiceFlag(cmd, &s.Preconditioner, "preconditioner", "PALM's weight",
+		sdpfplus.PreconditionerAuto, sdpfplus.PreconditionerExact, sdpfplus.PreconditionerIncomplete,
+		sdpfplus.PreconditionerDiagonal, sdpfplus.PreconditionerNone)
+	flags.Func("rank", "the starting `rank`, which then adapts (default from the problem)", setCount(&s.Rank, math.MaxInt32))
+	flags.Uint64Var(&s.Seed, "seed", 0, "`number` that picks the random starting point")
+	flags.Func("threads", "`count` of threads for each solve (default all cores, shared among the jobs)", setCount(&s.Threads, maxParallel))
+	addDuplicatesFlag(cmd, &s.Duplicates)
+
+	addFormatFlags(cmd, &f.format)
+	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress")
+	flags.BoolVarP(&f.verbose, "verbose", "v", false, "show every iteration")
+	flags.StringVar(&f.solution, "solution", "", "write the solution to `FILE`: MAT if it ends in .mat, else CSDP's text")
+	flags.BoolVar(&f.slack, "slack", false, "also write the dual slack S to MAT solutions")
+	flags.Func("checkpoint-every", "`time` between saves of an unfinished solution (default 3m)", setSeconds(&f.checkpointEvery))
+	flags.StringVar(&f.start, "start", "", "begin from the solution in `FILE`")
+	flags.StringVar(&f.plot, "plot", "", "draw residuals and rank over time to `FILE`, ending in .svg or .png")
+	flags.StringVar(&f.trace, "trace", "", "write every iteration to `FILE` as CSV")
+
+	f.jobs, f.shard = 1, batch.Shard{Index: 1, Count: 1}
+	flags.FuncP("jobs", "j", "`count` of problems to solve at once (default 1)", setCount(&f.jobs, maxParallel))
+	flags.Func("shard", "solve only share `I/N` of the problems; \"slurm\" takes it from the job array", func(text string) (err error) {
+		f.shard, err = batch.ParseShard(text, os.Getenv)
+		return err
+	})
+	flags.StringVarP(&f.output, "output", "o", "", "write each result to `FILE` as it finishes, as JSON lines")
+	flags.BoolVar(&f.resume, "resume", false, "skip what --output already has for the same content and settings")
+	flags.StringVar(&f.solutionDir, "solution-dir", "", "keep every solution in `DIR`")
+	flags.StringVar(&f.expect, "expect", "", "compare with earlier results, or a CSV or TSV of names and optimal values, in `FILE`")
+	addExpectTolFlag(cmd, &f.expectTol)
+	flags.StringVar(&f.junit, "junit", "", "write a JUnit report to `FILE`")
+	cmd.MarkFlagsMutuallyExclusive("quiet", "verbose")
+	cmd.MarkFlagsMutuallyExclusive("solution", "solution-dir")
+	_ = cmd.MarkFlagDirname("solution-dir") // fails only for a flag that does not exist
+}
+
+func addExpectTolFlag(cmd *cobra.Command, tolerance *float64) {
+	cmd.Flags().Func("expect-tol", "relative `difference` at which an objective has moved (default 20 times the solves' tolerance)", setTolerance(tolerance))
+}
+
+// check finds the flags that make no sense together, or for many problems.
+func (f *solveFlags) check(cmd *cobra.Command, many bool) error {
+	for _, name := range []string{"solution", "start", "plot", "trace", "output", "solution-dir", "expect", "junit"} {
+		if flag := cmd.Flags().Lookup(name); flag.Changed && flag.Value.String() == "" {
+			return fmt.Errorf("--%s was given an empty name", name)
+		}
+	}
+	switch {
+	case many && f.solution != "":
+		return errors.New("--solution is for one problem: use --solution-dir")
+	case many && f.start+f.plot+f.trace != "":
+		return errors.New("--start, --plot and --trace are for one problem")
+	case f.resume && f.output == "":
+		return errors.New("--resume needs --output, the file to resume from")
+	case f.resume && f.solution+f.start+f.plot+f.trace != "":
+		return errors.New("--resume may skip the solve, so it does not go with --solution, --start, --plot or --trace; --solution-dir keeps and resumes solutions")
+	case f.slack && f.solutionDir == "" && !hasExtension(f.solution, ".mat"):
+		return errors.New("--slack needs --solution-dir, or a --solution that ends in .mat")
+	case f.plot != "" && !hasExtension(f.plot, ".svg") && !hasExtension(f.plot, ".png"):
+		return errors.New("the name for --plot must end in .svg or .png")
+	case f.expectTol != 0 && f.expect == "":
+		return errors.New("--expect-tol needs --expect")
+	}
+	return nil
+}
+
+func (f *solveFlags) verbosity() report.Verbosity {
+	switch {
+	case f.quiet:
+		return report.Quiet
+	case f.verbose:
+		return report.Verbose
+	}
+	return report.Normal
+}
+
+func hasExtension(path, extension string) bool {
+	return strings.EqualFold(filepath.Ext(path), extension)
+}
+
+func setTolerance(value *float64) func(string) error {
+	return func(text string) (err error) {
+		if *value, err = strconv.ParseFloat(text, 64); err != nil || !(*value > 0 && *value < 1) {
+			return errors.New("give a number between 0 and 1, such as 1e-6")
+		}
+		return nil
+	}
+}
+
+func setSeconds(value *float64) func(string) error {
+	const century = 100 * 365 * 24 * 3600 // what "inf" comes to
+	return func(text string) error {
+		seconds, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			var span time.Duration
+			span, err = time.ParseDuration(text)
+			seconds = span.Seconds()
+		}
+		if err != nil || !(seconds > 0) {
+			return errors.New("give a positive number of seconds, or a duration such as 90s, 10m or 1h30m")
+		}
+		*value = min(seconds, century)
+		return nil
+	}
+}
+
+func setCount(value *int, most int) func(string) error {
+	return func(text string) (err error) {
+		switch *value, err = strconv.Atoi(text); {
+		case err != nil || *value < 1:
+			return errors.New("give a positive whole number")
+		case *value > most:
+			return fmt.Errorf("give at most %d", most)
+		}
+		return nil
+	}
+}

@@ -1,0 +1,122 @@
+package sdpfplus
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/format"
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// ReadOptions are the settings of ReadProblem.
+type ReadOptions struct {
+	// Input is what the path "-" reads.
+	Input io.Reader
+	// SumDuplicates adds up SDPA entries that are repeated with different values, instead of refusing them.
+	SumDuplicates bool
+	// MaxMemory refuses a file whose data need more than this many bytes. Zero means no limit.
+	MaxMemory int64
+}
+
+// ReadProblem reads an SDPA file, or a MAT file in the SeDuMi or SDPT3 layout, plain or compressed. The
+// format is told by content. An error names the file, the line or variable, and the cause.
+func ReadProblem(ctx context.Context, path string, options ReadOptions) (*Problem, error) {
+	if path == "-" && options.Input == nil {
+		return nil, errors.New(`the path "-" needs ReadOptions.Input`)
+	}
+	file, err := format.ReadProblem(ctx, path, format.ReadOptions{
+		Stdin: options.Input, SumDuplicates: options.SumDuplicates, MaxMemory: options.MaxMemory,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Problem{data: *file.Problem, warnings: file.Warnings}, nil
+}
+
+// Warnings returns what was doubtful in the problem's file.
+func (p *Problem) Warnings() []string { return slices.Clone(p.warnings) }
+
+// Defaults returns the Tol, MaxIter and MaxTime that the problem's file gave, and zero for the rest.
+func (p *Problem) Defaults() Options {
+	given := p.data.Defaults
+	return Options{Tol: given.Tol, MaxIter: given.MaxIter, MaxTime: given.MaxTime}
+}
+
+// ReadSolution reads a solution of the problem from a MAT file or from CSDP's text format.
+func (p *Problem) ReadSolution(ctx context.Context, path string) (*Solution, error) {
+	problem, err := p.compile()
+	if err != nil {
+		return nil, err
+	}
+	solution, err := format.ReadSolution(ctx, path, problem)
+	if err != nil {
+		return nil, err
+	}
+	return newSolution(solution), nil
+}
+
+// WriteOptions say what a MAT solution file holds beside the solution.
+type WriteOptions struct {
+	Result *Result // its status and measures
+	Slack  bool    // the dual slack S, which takes n² numbers for a block of order n
+}
+
+// WriteSolution writes a solution of the problem: as MAT v5 if the name ends in .mat, and otherwise in
+// CSDP's text format. The file is replaced atomically.
+func (p *Problem) WriteSolution(path string, s *Solution, options WriteOptions) error {
+	problem, solution, err := p.compileWith(s)
+	if err != nil {
+		return err
+	}
+	var summary format.Summary
+	if options.Result != nil {
+		summary = options.Result.summary()
+	}
+	if options.Slack {
+		summary.Slack = kkt.NewChecker(problem, nil, 0).Slack(solution)
+	}
+	return format.WriteSolution(path, problem, solution, summary)
+}
+
+// Slack returns the dual slack S of a solution, each block written out in full.
+func (p *Problem) Slack(s *Solution) ([][]float64, error) {
+	problem, solution, err := p.compileWith(s)
+	if err != nil {
+		return nil, err
+	}
+	return kkt.NewChecker(problem, nil, 0).Slack(solution), nil
+}
+
+func (p *Problem) compileWith(s *Solution) (*model.Problem, *model.Solution, error) {
+	problem, err := p.compile()
+	if err != nil {
+		return nil, nil, err
+	}
+	if s == nil {
+		return nil, nil, errors.New("there is no solution")
+	}
+	solution := s.model()
+	return problem, solution, solution.Fits(problem)
+}
+
+func (r *Result) summary() format.Summary {
+	numbers := map[string]float64{
+		"objective": r.Objective, "fval": r.Fval, "dfval": r.Dfval,
+		"pfeas": r.Pfeas, "dfeas": r.Dfeas, "comp": r.Comp, "pdgap": r.Pdgap, "guard": r.Guard,
+		"certificate_error": r.CertificateError, "seconds": r.Elapsed.Seconds(),
+		"iterations": 0, "inner_steps": 0, "choleskys": 0, "degenerate": 0,
+	}
+	for _, stage := range r.Stages {
+		numbers["iterations"] += float64(stage.Iterations)
+		numbers["inner_steps"] += float64(stage.InnerSteps)
+		numbers["choleskys"] += float64(stage.Choleskys)
+		if stage.Degenerate {
+			numbers["degenerate"] = 1
+		}
+	}
+	texts := map[string]string{"status": string(r.Status), "dfeas_accuracy": r.DfeasAccuracy, "version": Version}
+	return format.Summary{Numbers: numbers, Texts: texts}
+}

@@ -1,0 +1,216 @@
+package compare
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/record"
+)
+
+// ReadExpectations reads earlier results, or a table of names and optimal values.
+func ReadExpectations(path string) (expected []Expectation, warnings []string, err error) {
+	text, err := record.ReadText(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	if record.IsJSON(text) {
+		file, err := record.Parse(path, text)
+		if err != nil {
+			return nil, nil, err
+		}
+		expected, warnings = FromRecords(file.Records), file.Warnings
+	} else if expected, warnings, err = parseSheet(path, text); err != nil {
+		return nil, nil, err
+	}
+	if len(expected) == 0 {
+		return nil, nil, fmt.Errorf("%s: no expectations: give earlier results, or a table of names and optimal values", path)
+	}
+	return expected, warnings, nil
+}
+
+type row struct {
+	line  int
+	cells []string
+}
+
+func (r row) cell(column int) string {
+	if column < 0 || column >= len(r.cells) {
+		return ""
+	}
+	return r.cells[column]
+}
+
+// columns are the positions of what a table says; −1 for what it does not.
+type columns struct{ name, value, status, tolerance int }
+
+// The words that mark a column's title, the surest first.
+var (
+	nameTitles      = []string{"file", "filename", "name", "problem", "instance"}
+	valueTitles     = []string{"optimal", "optimum", "expected", "objective", "opt", "obj", "reference", "value"}
+	statusTitles    = []string{"status"}
+	toleranceTitles = []string{"tolerance"}
+)
+
+func parseSheet(path string, text []byte) (expected []Expectation, warnings []string, err error) {
+	rows, separator := splitSheet(text)
+	layout, rows, err := findColumns(rows)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	mark := decimalMark(rows, layout.value, separator)
+	lineOf := make(map[string]int)
+	for _, r := range rows {
+		e, err := layout.read(r, mark)
+		switch {
+		case err != nil:
+			return nil, nil, fmt.Errorf("%s:%d: %w", path, r.line, err)
+		case e.Status == "":
+			warnings = append(warnings, fmt.Sprintf("%s:%d: %q has no value, and is ignored", path, r.line, e.Name))
+		case lineOf[e.Name] > 0:
+			return nil, nil, fmt.Errorf("%s:%d: %q is also on line %d", path, r.line, e.Name, lineOf[e.Name])
+		default:
+			lineOf[e.Name] = r.line
+			expected = append(expected, e)
+		}
+	}
+	return expected, warnings, nil
+}
+
+// splitSheet returns the rows that are not empty, split at the separator that divides most of them.
+// The comma comes late, since it may be a decimal mark.
+func splitSheet(text []byte) (rows []row, separator rune) {
+	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	for _, separator = range "\t;, " {
+		rows = splitAt(text, separator)
+		divided := 0
+		for _, r := range rows {
+			if len(r.cells) > 1 {
+				divided++
+			}
+		}
+		if divided > 0 && 2*divided >= len(rows) {
+			break
+		}
+	}
+	return rows, separator
+}
+
+func splitAt(text []byte, separator rune) []row {
+	reader := csv.NewReader(bytes.NewReader(text))
+	reader.Comma, reader.Comment, reader.FieldsPerRecord, reader.LazyQuotes = separator, '#', -1, true
+	reader.TrimLeadingSpace = separator != '\t'
+	var rows []row
+	for {
+		cells, err := reader.Read()
+		if errors.Is(err, io.EOF) || len(cells) == 0 {
+			return rows
+		}
+		for i, cell := range cells {
+			cells[i] = strings.TrimPrefix(strings.TrimSpace(cell), "'") // the mark of a text cell
+		}
+		for len(cells) > 0 && cells[len(cells)-1] == "" {
+			cells = cells[:len(cells)-1]
+		}
+		if line, _ := reader.FieldPos(0); len(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") {
+			rows = append(rows, row{line, cells})
+		}
+	}
+}
+
+// findColumns tells the columns by the titles above the first row of data, or else by position, and
+// returns the rows of data.
+func findColumns(rows []row) (columns, []row, error) {
+	first := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells[1:], isDatum) })
+	if first < 0 {
+		return columns{}, nil, nil
+	}
+	for at := first - 1; at >= 0; at-- {
+		titles := rows[at].cells
+		layout := columns{status: findTitle(titles, statusTitles), tolerance: findTitle(titles, toleranceTitles)}
+		layout.value = findTitle(titles, valueTitles, layout.status, layout.tolerance)
+		layout.name = max(0, findTitle(titles, nameTitles, layout.status, layout.value))
+		if len(titles) > 1 && max(layout.value, layout.status) >= 0 && layout.name != layout.value {
+			if long := slices.IndexFunc(rows[at:], func(r row) bool { return len(r.cells) > len(titles) && isDatum(r.cell(len(titles))) }); long >= 0 {
+				return layout, nil, fmt.Errorf("line %d has more cells than the title row; a number with a decimal comma needs quotes", rows[at+long].line)
+			}
+			return layout, rows[at+1:], nil
+		}
+	}
+	name := slices.IndexFunc(rows[first].cells, func(cell string) bool { return cell != "" })
+	for _, r := range rows[first:] {
+		if len(r.cells) > name+2 && slices.ContainsFunc(r.cells[name+2:], isDatum) {
+			return columns{}, nil, fmt.Errorf(`line %d has several numbers: add a title row that names the columns "name" and "objective"`, r.line)
+		}
+	}
+	return columns{name: name, value: name + 1, status: -1, tolerance: -1}, rows[first:], nil
+}
+
+func isDatum(cell string) bool {
+	_, _, withPoint := parseNumber(cell, '.')
+	_, _, withComma := parseNumber(cell, ',')
+	// "Optimal" alone is as likely a title as a status.
+	return withPoint || withComma || parseStatus(cell) != "" && parseStatus(cell) != sdpfplus.Optimal
+}
+
+func findTitle(titles, words []string, taken ...int) int {
+	for _, word := range words {
+		for column, title := range titles {
+			inTitle := strings.FieldsFunc(strings.ToLower(title), func(r rune) bool { return !unicode.IsLetter(r) })
+			if slices.Contains(inTitle, word) && !slices.Contains(taken, column) {
+				return column
+			}
+		}
+	}
+	return -1
+}
+
+// read returns a row's expectation, with no status if the row says nothing.
+func (c columns) read(r row, mark rune) (Expectation, error) {
+	e := Expectation{Name: r.cell(c.name), Objective: record.Number(math.NaN())}
+	if cell := r.cell(c.value); !isBlank(cell) {
+		value, rounding, ok := parseNumber(cell, mark)
+		if ok {
+			e.Status, e.Objective, e.Rounding = sdpfplus.Optimal, record.Number(value), rounding
+		} else if e.Status = parseStatus(cell); e.Status == "" {
+			return e, fmt.Errorf("%q is neither a status nor a number with %q as its decimal mark", cell, mark)
+		}
+	}
+	if cell := r.cell(c.status); !isBlank(cell) {
+		if e.Status = parseStatus(cell); e.Status == "" {
+			return e, fmt.Errorf("%q is not a status: choose from %v", cell, record.Statuses)
+		}
+	}
+	if cell := r.cell(c.tolerance); !isBlank(cell) {
+		var ok bool
+		if e.Tolerance, _, ok = parseNumber(strings.ReplaceAll(cell, ",", "."), '.'); !ok || e.Tolerance < 0 {
+			return e, fmt.Errorf("%q is not a tolerance", cell)
+		}
+	}
+	if e.Name == "" && e.Status != "" {
+		return e, errors.New("the row has no name")
+	}
+	return e, nil
+}
+
+func isBlank(cell string) bool {
+	return slices.Contains([]string{"", "-", "–", "—", "?", "n/a", "na", "#n/a", "nan", "null", "unknown"}, strings.ToLower(cell))
+}
+
+func parseStatus(cell string) sdpfplus.Status {
+	status := sdpfplus.Status(strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(cell)))
+	switch {
+	case status == "unbounded":
+		return sdpfplus.DualInfeasible
+	case status == anyInfeasible || slices.Contains(record.Statuses, status):
+		return status
+	}
+	return ""
+}

@@ -1,0 +1,36 @@
+package machine
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+// minHeadroom is the garbage that may gather between collections, however small the live heap. More
+// spares short solves a collection, which stops the worker team; less keeps their peak memory low.
+const minHeadroom = 64 << 20
+
+// heapFloor is the least heap that the runtime aims for at GOGC=100; it scales with GOGC.
+const heapFloor = 4 << 20
+
+// TuneCollector makes collections rare while the heap is small, and frequent as it nears the budget
+// (bytes; zero for none). It yields to GOGC and GOMEMLIMIT. Only a program's main may call it.
+func TuneCollector(budget int64) {
+	if budget > 0 && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(max(budget, minHeadroom))
+	}
+	if os.Getenv("GOGC") == "" {
+		pace(0)
+	}
+}
+
+// pace sets GOGC for a live heap of the given size, and arranges to do so again after the next collection.
+func pace(live uint64) {
+	debug.SetGCPercent(max(100, int(100*minHeadroom/max(live, heapFloor))))
+	runtime.AddCleanup(new([64]byte), func(struct{}) {
+		sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+		metrics.Read(sample)
+		pace(sample[0].Value.Uint64())
+	}, struct{}{})
+}

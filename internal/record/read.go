@@ -1,0 +1,135 @@
+package record
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/format"
+)
+
+// maxFileSize bounds a file of results or expectations: about half a million records.
+const maxFileSize = 512 << 20
+
+// Statuses lists every status that a record can have, from best to worst.
+var Statuses = []sdpfplus.Status{
+	sdpfplus.Optimal, sdpfplus.PrimalInfeasible, sdpfplus.DualInfeasible,
+	sdpfplus.TimeLimit, sdpfplus.IterationLimit, sdpfplus.Stalled, sdpfplus.Interrupted, Failed,
+}
+
+// File is the content of a results file.
+type File struct {
+	Records  []Record
+	Warnings []string
+	sources  []json.RawMessage // each record as written, with any fields that this version does not know
+}
+
+// ReadText returns a file, or standard input for "-", as UTF-8, whether it is compressed or was saved
+// by a shell or a spreadsheet as UTF-16 or in the Western Windows code page.
+func ReadText(path string) ([]byte, error) {
+	file := os.Stdin
+	if path != "-" {
+		var err error
+		if file, err = os.Open(path); err != nil {
+			return nil, err
+		}
+		defer file.Close()
+	}
+	plain, err := format.Decompress(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	defer plain.Close()
+	text, err := io.ReadAll(io.LimitReader(transform.NewReader(plain, unicode.BOMOverride(transform.Nop)), maxFileSize+1))
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", path, err)
+	case len(text) > maxFileSize:
+		return nil, fmt.Errorf("%s: larger than the limit of %d MiB", path, maxFileSize>>20)
+	case !utf8.Valid(text) && !IsJSON(text):
+		return charmap.Windows1252.NewDecoder().Bytes(text)
+	}
+	return text, nil
+}
+
+// IsJSON reports whether the text begins as a results file does.
+func IsJSON(text []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) }
+
+// Parse reads a sequence of records. A last one that is cut short, as a kill leaves it, is passed
+// over with a warning; any other damage is an error.
+func Parse(path string, text []byte) (*File, error) {
+	file := new(File)
+	if len(bytes.TrimSpace(text)) > 0 && !IsJSON(text) {
+		return nil, fmt.Errorf("%s: not a results file, which holds one JSON object a line", path)
+	}
+	for decoder := json.NewDecoder(bytes.NewReader(text)); ; {
+		rest := bytes.TrimLeft(text[decoder.InputOffset():], " \t\r\n")
+		if len(rest) == 0 {
+			return file, nil
+		}
+		place := func() string {
+			return fmt.Sprintf("%s:%d", path, 1+bytes.Count(text[:len(text)-len(rest)], []byte("\n")))
+		}
+		var source json.RawMessage
+		if err := decoder.Decode(&source); err != nil {
+			if !cutShort(rest) {
+				return nil, fmt.Errorf("%s: not a result: %w", place(), err)
+			}
+			file.Warnings = append(file.Warnings, place()+": the last result is cut short, and is ignored")
+			return file, nil
+		}
+		r, err := decode(source)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", place(), err)
+		}
+		file.Records, file.sources = append(file.Records, r), append(file.sources, source)
+	}
+}
+
+// cutShort reports whether the text is the beginning of a JSON value and nothing more.
+func cutShort(text []byte) bool {
+	var source json.RawMessage
+	err := json.NewDecoder(bytes.NewReader(bytes.TrimRight(text, "\x00\r\n"))).Decode(&source)
+	return errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF)
+}
+
+func decode(source json.RawMessage) (Record, error) {
+	r := blank()
+	err := json.Unmarshal(source, &r)
+	switch {
+	case r.Schema > Schema:
+		return r, fmt.Errorf("the result has schema %d, and this version of sdpfplus reads up to %d", r.Schema, Schema)
+	case err != nil:
+		return r, fmt.Errorf("not a result: %w", err)
+	case r.File == "" || r.Status == "":
+		return r, errors.New(`not a result: it needs "file" and "status"`)
+	case !slices.Contains(Statuses, r.Status):
+		return r, fmt.Errorf("unknown status %q", r.Status)
+	}
+	return r, nil
+}
+
+// Latest returns the records with only the last of those for any one file.
+func Latest(records []Record) []Record {
+	var kept []Record
+	position := make(map[string]int)
+	for _, r := range records {
+		if at, seen := position[r.File]; seen {
+			kept[at] = r
+			continue
+		}
+		position[r.File] = len(kept)
+		kept = append(kept, r)
+	}
+	return kept
+}

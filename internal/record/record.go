@@ -1,0 +1,199 @@
+// Package record is the stored form of a result: one JSON object on one line. Fields may be added, but
+// none changes its name or meaning within a schema.
+package record
+
+import (
+	"cmp"
+	"encoding/json"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/cpu"
+)
+
+// Schema is the version of the layout of Record.
+const Schema = 1
+
+// Failed is the status of a problem that could not be read, solved or saved.
+const Failed sdpfplus.Status = "error"
+
+// Record is the result for one problem file.
+type Record struct {
+	File      string          `json:"file"`
+	Status    sdpfplus.Status `json:"status"`
+	Objective Number          `json:"objective"`
+	Seconds   float64         `json:"seconds"`
+	Error     Text            `json:"error"`
+	Warnings  List[string]    `json:"warnings"`
+
+	Fval             Number `json:"fval"`
+	Dfval            Number `json:"dfval"`
+	Pfeas            Number `json:"pfeas"`
+	Dfeas            Number `json:"dfeas"`
+	Comp             Number `json:"comp"`
+	Pdgap            Number `json:"pdgap"`
+	Guard            Number `json:"guard"`
+	DfeasAccuracy    Text   `json:"dfeas_accuracy"`
+	CertificateError Number `json:"certificate_error"`
+
+	Iterations int          `json:"iterations"`
+	InnerSteps int          `json:"inner_steps"`
+	Choleskys  int          `json:"choleskys"`
+	Degenerate bool         `json:"degenerate"`
+	Ranks      List[int]    `json:"ranks"` // of each semidefinite block
+	Stages     List[Stage]  `json:"stages"`
+	Presolve   List[string] `json:"presolve"`
+
+	Size        *Size    `json:"size"`
+	ReadSeconds Number   `json:"read_seconds"`
+	PeakMemory  Number   `json:"peak_memory"`
+	Solution    Text     `json:"solution"`
+	SHA256      Text     `json:"sha256"`
+	Settings    Settings `json:"settings"`
+	Kernel      string   `json:"kernel"`
+	Version     string   `json:"version"`
+	Schema      int      `json:"schema"`
+}
+
+// Stage is one method's part in a solve.
+type Stage struct {
+	Name           string  `json:"name"`
+	Iterations     int     `json:"iterations"`
+	Seconds        float64 `json:"seconds"`
+	Reason         string  `json:"reason"`
+	InnerSteps     int     `json:"inner_steps"`
+	Choleskys      int     `json:"choleskys"`
+	Degenerate     bool    `json:"degenerate"`
+	Preconditioner Text    `json:"preconditioner"`
+}
+
+// Size describes a problem.
+type Size struct {
+	Equalities   int     `json:"equalities"`
+	Inequalities int     `json:"inequalities"`
+	ConicRows    int     `json:"conic_rows"`
+	Blocks       []Block `json:"blocks"`
+}
+
+// Block is Count consecutive blocks of one cone and size.
+type Block struct {
+	Cone  string `json:"cone"`
+	Size  int    `json:"size"`
+	Count int    `json:"count"`
+}
+
+// New returns the record of a file about which nothing is known yet.
+func New(file string, settings Settings) Record {
+	r := blank()
+	r.File, r.Settings = file, settings
+	r.Kernel, r.Version, r.Schema = cpu.Name(), sdpfplus.Version, Schema
+	return r
+}
+
+func blank() Record {
+	none := Number(math.NaN())
+	return Record{
+		Objective: none, Fval: none, Dfval: none, Pfeas: none, Dfeas: none, Comp: none, Pdgap: none,
+		Guard: none, CertificateError: none, ReadSeconds: none, PeakMemory: none,
+	}
+}
+
+// Fail makes the record that of an error.
+func (r *Record) Fail(err error) { r.Status, r.Error = Failed, Text(err.Error()) }
+
+// NewSize describes a problem.
+func NewSize(p *sdpfplus.Problem) *Size {
+	size := new(Size)
+	size.Equalities, size.Inequalities, size.ConicRows = p.Rows()
+	var previous sdpfplus.Shape
+	for _, shape := range p.Shapes() {
+		if shape != previous {
+			size.Blocks = append(size.Blocks, Block{Cone: shape.Cone.String(), Size: shape.Size})
+			previous = shape
+		}
+		size.Blocks[len(size.Blocks)-1].Count++
+	}
+	return size
+}
+
+// Complete fills in the end of the solve, but for its warnings.
+func (r *Record) Complete(result *sdpfplus.Result) {
+	r.Status, r.Objective = result.Status, Number(result.Objective)
+	r.Fval, r.Dfval = Number(result.Fval), Number(result.Dfval)
+	r.Pfeas, r.Dfeas = Number(result.Pfeas), Number(result.Dfeas)
+	r.Comp, r.Pdgap, r.Guard = Number(result.Comp), Number(result.Pdgap), Number(result.Guard)
+	r.DfeasAccuracy, r.CertificateError = Text(result.DfeasAccuracy), Number(result.CertificateError)
+	r.Presolve = result.Presolve
+	for _, stage := range result.Stages {
+		r.Stages = append(r.Stages, Stage{
+			Name: stage.Name, Iterations: stage.Iterations, Seconds: stage.Elapsed.Seconds(), Reason: stage.Reason,
+			InnerSteps: stage.InnerSteps, Choleskys: stage.Choleskys,
+			Degenerate: stage.Degenerate, Preconditioner: Text(stage.Preconditioner),
+		})
+		r.Iterations += stage.Iterations
+		r.InnerSteps += stage.InnerSteps
+		r.Choleskys += stage.Choleskys
+		r.Degenerate = r.Degenerate || stage.Degenerate
+	}
+	if result.Solution == nil || r.Status == sdpfplus.PrimalInfeasible {
+		return
+	}
+	for _, value := range result.Solution.Blocks {
+		if value.Rank > 0 {
+			r.Ranks = append(r.Ranks, value.Rank)
+		}
+	}
+}
+
+// Infeasible reports whether the result is a certificate rather than a point.
+func (r *Record) Infeasible() bool {
+	return r.Status == sdpfplus.PrimalInfeasible || r.Status == sdpfplus.DualInfeasible
+}
+
+// Settled reports whether a status answers the problem: optimal, or infeasible with a certificate.
+func Settled(status sdpfplus.Status) bool {
+	return status == sdpfplus.Optimal || status == sdpfplus.PrimalInfeasible || status == sdpfplus.DualInfeasible
+}
+
+// Accuracy is the smallest tolerance at which the result would be settled; +Inf if there is none.
+func (r *Record) Accuracy() float64 {
+	switch {
+	case r.Status == Failed:
+		return math.Inf(1)
+	case r.Infeasible():
+		return r.CertificateError.Or(math.Inf(1))
+	}
+	return kkt.Residuals{
+		Pfeas: float64(r.Pfeas), Dfeas: float64(r.Dfeas), Comp: float64(r.Comp), Pdgap: float64(r.Pdgap),
+		Guard: r.Guard.Or(0),
+	}.Error()
+}
+
+// Rank is the largest rank of any block, or zero if there is none.
+func (r *Record) Rank() int {
+	if len(r.Ranks) == 0 {
+		return 0
+	}
+	return slices.Max(r.Ranks)
+}
+
+// Route names the stages that ran, as in "sdpf+palm".
+func (r *Record) Route() string {
+	names := make([]string, len(r.Stages))
+	for i, stage := range r.Stages {
+		names[i] = stage.Name
+	}
+	if Settled(r.Status) {
+		return cmp.Or(strings.Join(names, "+"), "presolve")
+	}
+	return strings.Join(names, "+")
+}
+
+// Line returns the record as a line of JSON.
+func (r *Record) Line() ([]byte, error) {
+	line, err := json.Marshal(r)
+	return append(line, '\n'), err
+}

@@ -1,0 +1,95 @@
+package sdpfplus
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sdpfplus/sdpfplus/internal/solver"
+)
+
+// Method selects the stages that may run.
+type Method string
+
+// The methods.
+const (
+	MethodAuto     Method = "auto"  // MethodSDPFPlus, with the interior-point method as a rescue
+	MethodSDPFPlus Method = "sdpf+" // the feasible method, then the augmented Lagrangian method
+	MethodSDPF     Method = "sdpf"  // the feasible method alone
+	MethodPALM     Method = "palm"  // the preconditioned augmented Lagrangian method alone
+	MethodIPM      Method = "ipm"   // the interior-point method alone
+)
+
+// Preconditioner selects the weight of the augmented Lagrangian's penalty.
+type Preconditioner string
+
+// The preconditioners.
+const (
+	PreconditionerAuto       Preconditioner = "auto"       // by predicted cost
+	PreconditionerExact      Preconditioner = "exact"      // a Cholesky factor
+	PreconditionerIncomplete Preconditioner = "incomplete" // an incomplete Cholesky factor
+	PreconditionerDiagonal   Preconditioner = "diagonal"
+	PreconditionerNone       Preconditioner = "none"
+)
+
+// The defaults of Options.
+const (
+	DefaultTol             float64       = solver.DefaultTol
+	DefaultMaxIter         int           = solver.DefaultMaxIter
+	DefaultCheckpointEvery time.Duration = 3 * time.Minute
+)
+
+// Options are the settings of one solve. A field left zero takes the value that the problem's file
+// gave, if any, and otherwise its default. The same options give the same digits on one machine.
+type Options struct {
+	Tol       float64       // the KKT tolerance
+	MaxIter   int           // steps of the feasible method plus outer iterations of the others
+	MaxTime   time.Duration // no limit by default
+	MaxMemory int64         // bytes; no limit by default
+
+	Method         Method
+	Preconditioner Preconditioner
+	Rank           int    // the starting rank; chosen from the problem by default
+	Seed           uint64 // for the random starting point
+	Threads        int    // GOMAXPROCS by default
+
+	// Start is a point to begin from, such as the solution of a similar problem or a checkpoint. It is
+	// not changed.
+	Start *Solution
+
+	// Progress is called after every iteration. The solve waits for it.
+	Progress func(Progress)
+	// Checkpoint is given the current point every CheckpointEvery. It must not change the point.
+	Checkpoint      func(*Solution)
+	CheckpointEvery time.Duration
+}
+
+func (o Options) withDefaults(file Options) Options {
+	o.Tol = cmp.Or(o.Tol, file.Tol, DefaultTol)
+	o.MaxIter = cmp.Or(o.MaxIter, file.MaxIter, DefaultMaxIter)
+	o.MaxTime = cmp.Or(o.MaxTime, file.MaxTime)
+	o.Method = cmp.Or(o.Method, MethodAuto)
+	o.Preconditioner = cmp.Or(o.Preconditioner, PreconditionerAuto)
+	o.CheckpointEvery = cmp.Or(o.CheckpointEvery, DefaultCheckpointEvery)
+	return o
+}
+
+func (o Options) validate() error {
+	methods := []Method{MethodAuto, MethodSDPFPlus, MethodSDPF, MethodPALM, MethodIPM}
+	weights := []Preconditioner{
+		PreconditionerAuto, PreconditionerExact, PreconditionerIncomplete, PreconditionerDiagonal, PreconditionerNone,
+	}
+	switch {
+	case !(o.Tol > 0 && o.Tol < 1):
+		return fmt.Errorf("the tolerance is %g, and must lie between 0 and 1", o.Tol)
+	case o.MaxIter < 0 || o.MaxTime < 0 || o.MaxMemory < 0 || o.Rank < 0 || o.Threads < 0 || o.CheckpointEvery < 0:
+		return errors.New("none of MaxIter, MaxTime, MaxMemory, Rank, Threads and CheckpointEvery may be negative")
+	case !slices.Contains(methods, o.Method):
+		return fmt.Errorf("unknown method %q: choose from %v", o.Method, methods)
+	case !slices.Contains(weights, o.Preconditioner):
+		return fmt.Errorf("unknown preconditioner %q: choose from %v", o.Preconditioner, weights)
+	}
+	return nil
+}

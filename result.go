@@ -1,0 +1,134 @@
+package sdpfplus
+
+import (
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// Status is the verdict on a solve.
+type Status string
+
+// The statuses. After the last four, the result holds the best point found and its true residuals.
+const (
+	// Optimal means max(Pfeas, Dfeas, min(Comp, Pdgap)) ≤ Tol, Pdgap ≤ 10·Tol and Guard ≤ 5·Tol.
+	Optimal Status = "optimal"
+	// PrimalInfeasible comes with Solution.Y such that bᵀy = 1 and −A*(y) is in the dual cone.
+	PrimalInfeasible Status = "primal_infeasible"
+	// DualInfeasible comes with Solution.Blocks in the cone such that ⟨C,X⟩ = −1 and A(X) = 0.
+	DualInfeasible Status = "dual_infeasible"
+	TimeLimit      Status = "time_limit"
+	IterationLimit Status = "iteration_limit"
+	Stalled        Status = "stalled"
+	Interrupted    Status = "interrupted"
+)
+
+// Result is the end of a solve. Its measures are taken on the problem's own unscaled data, and are NaN
+// where they do not apply.
+type Result struct {
+	Status Status
+	// Solution is the best point, or the certificate of infeasibility. It is nil only if the solve was
+	// stopped before it had a point.
+	Solution *Solution
+
+	Objective float64 // Fval, or −Fval for a problem from an SDPA file, as its library publishes it
+	Fval      float64 // f(X)
+	Dfval     float64 // the dual objective
+
+	Pfeas float64 // relative primal infeasibility
+	Dfeas float64 // relative dual infeasibility
+	Comp  float64 // relative complementarity
+	Pdgap float64 // relative gap between Fval and Dfval
+	Guard float64 // an estimate of the relative error in Fval that the other measures can hide
+
+	// DfeasAccuracy says how Dfeas was obtained: "exact", "upper_bound" or "estimate".
+	DfeasAccuracy string
+	// CertificateError is how far a certificate of infeasibility is from holding exactly.
+	CertificateError float64
+
+	Stages   []Stage  // in the order run; none if presolve settled the problem
+	Presolve []string // what presolve found and did, a phrase each
+	Warnings []string
+	Elapsed  time.Duration
+}
+
+// Stage is the account of one method's part in a solve.
+type Stage struct {
+	Name           string // "sdpf", "palm" or "ipm"
+	Reason         string // why it ended, such as "converged" or "degenerate"
+	Iterations     int
+	InnerSteps     int    // conjugate-gradient iterations, or steps on subproblems
+	Choleskys      int    // Cholesky factorisations
+	Degenerate     bool   // whether it found the problem primal degenerate
+	Preconditioner string // the last one in use, if any
+	Elapsed        time.Duration
+}
+
+// Progress is the running stage's own estimate of where it stands. What it does not know is NaN.
+type Progress struct {
+	Stage                     string
+	Iteration, InnerSteps     int     // within this stage
+	Objective                 float64 // in the sign of Result.Objective
+	Pfeas, Dfeas, Comp, Pdgap float64
+	Penalty                   float64
+	Rank                      int // the largest of any block; 0 in the interior-point method
+	Elapsed                   time.Duration
+}
+
+func newResult(problem *model.Problem, outcome *solver.Result, elapsed time.Duration) *Result {
+	measured := outcome.Residuals
+	result := &Result{
+		Status:           Status(outcome.Status),
+		Solution:         newSolution(outcome.Solution),
+		Objective:        problem.FileObjective(measured.Fval),
+		Fval:             measured.Fval,
+		Dfval:            measured.Dfval,
+		Pfeas:            measured.Pfeas,
+		Dfeas:            measured.Dfeas,
+		Comp:             measured.Comp,
+		Pdgap:            measured.Pdgap,
+		Guard:            measured.Guard,
+		DfeasAccuracy:    string(measured.DfeasAccuracy),
+		CertificateError: outcome.CertificateError,
+		Presolve:         outcome.Presolve,
+		Warnings:         outcome.Warnings,
+		Elapsed:          elapsed,
+	}
+	for _, run := range outcome.Stages {
+		result.Stages = append(result.Stages, Stage{
+			Name: run.Name, Reason: string(run.Reason),
+			Iterations: run.Iterations, InnerSteps: run.InnerSteps, Choleskys: run.Choleskys,
+			Degenerate: run.Degenerate, Preconditioner: run.Weight, Elapsed: run.Elapsed,
+		})
+	}
+	return result
+}
+
+// stoppedEarly is the outcome of a solve whose context ended before there was a point to report.
+func stoppedEarly(ctx context.Context) *solver.Result {
+	status := model.Interrupted
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		status = model.TimeLimit
+	}
+	nan := math.NaN()
+	return &solver.Result{
+		Status:           status,
+		Residuals:        kkt.Residuals{Fval: nan, Dfval: nan, Pfeas: nan, Dfeas: nan, Comp: nan, Pdgap: nan, Guard: nan},
+		CertificateError: nan,
+	}
+}
+
+func newProgress(problem *model.Problem, at stage.Progress, elapsed time.Duration) Progress {
+	return Progress{
+		Stage: at.Stage, Iteration: at.Iteration, InnerSteps: at.InnerSteps,
+		Objective: problem.FileObjective(at.Fval),
+		Pfeas:     at.Pfeas, Dfeas: at.Dfeas, Comp: at.Comp, Pdgap: at.Pdgap,
+		Penalty: at.Penalty, Rank: at.Rank, Elapsed: elapsed,
+	}
+}
