@@ -8,7 +8,6 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/format"
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
-	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
 // ReadOptions are the settings of ReadProblem.
@@ -61,45 +60,57 @@ func (p *Problem) ReadSolution(ctx context.Context, path string) (*Solution, err
 // WriteOptions say what a MAT solution file holds beside the solution.
 type WriteOptions struct {
 	Result *Result // its status and measures
-	Slack  bool    // the dual slack S, which takes n² numbers for a block of order n
+	Slack  bool    // the dual slack S, n² numbers for a block of order n; a certificate has none
 }
 
 // WriteSolution writes a solution of the problem: as MAT v5 if the name ends in .mat, and otherwise in
 // CSDP's text format. The file is replaced atomically.
 func (p *Problem) WriteSolution(path string, s *Solution, options WriteOptions) error {
-	problem, solution, err := p.compileWith(s)
+	problem, err := p.compile()
 	if err != nil {
 		return err
+	}
+	if s == nil {
+		return errNoSolution
 	}
 	var summary format.Summary
 	if options.Result != nil {
 		summary = options.Result.summary()
 	}
-	if options.Slack {
-		summary.Slack = kkt.NewChecker(problem, nil, 0).Slack(solution)
+	certificate := options.Result != nil && (options.Result.Status == PrimalInfeasible || options.Result.Status == DualInfeasible)
+	if options.Slack && !certificate {
+		if summary.Slack, err = p.Slack(s); err != nil {
+			return err
+		}
 	}
-	return format.WriteSolution(path, problem, solution, summary)
+	return format.WriteSolution(path, problem, s.model(), summary)
 }
+
+// SolutionWarning says what a solution file of the given name would leave out, or returns "".
+func (p *Problem) SolutionWarning(path string) string {
+	problem, err := p.compile()
+	if err != nil {
+		return ""
+	}
+	return format.SolutionWarning(path, problem)
+}
+
+var errNoSolution = errors.New("there is no solution")
 
 // Slack returns the dual slack S of a solution, each block written out in full.
 func (p *Problem) Slack(s *Solution) ([][]float64, error) {
-	problem, solution, err := p.compileWith(s)
+	problem, err := p.compile()
 	if err != nil {
 		return nil, err
 	}
-	return kkt.NewChecker(problem, nil, 0).Slack(solution), nil
-}
-
-func (p *Problem) compileWith(s *Solution) (*model.Problem, *model.Solution, error) {
-	problem, err := p.compile()
-	if err != nil {
-		return nil, nil, err
-	}
 	if s == nil {
-		return nil, nil, errors.New("there is no solution")
+		return nil, errNoSolution
 	}
 	solution := s.model()
-	return problem, solution, solution.Fits(problem)
+	if err := solution.Fits(problem); err != nil {
+		return nil, err
+	}
+	return kkt.NewChecker(problem, nil, 0).Slack(solution), nil
 }
 
 func (r *Result) summary() format.Summary {

@@ -1,3 +1,5 @@
+//go:build !manpages
+
 // Sdpfplus solves semidefinite programs. Run "sdpfplus --help" for its commands.
 package main
 

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sdpfplus/sdpfplus/internal/compare"
-	"github.com/sdpfplus/sdpfplus/internal/format/atomicfile"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 	"github.com/sdpfplus/sdpfplus/internal/report"
 )
@@ -54,13 +53,13 @@ func printChanges(cmd *cobra.Command, format report.Format, outcomes []compare.O
 	return errors.Join(err, printRemark(cmd, format, report.Verdicts(outcomes, title)))
 }
 
-// checkWritable tries each path that is given.
-func checkWritable(paths ...string) error {
+// checkGiven applies a check to each path that is not empty.
+func checkGiven(check func(string) error, paths ...string) error {
 	for _, path := range paths {
 		if path == "" {
 			continue
 		}
-		if err := atomicfile.CheckWritable(path); err != nil {
+		if err := check(path); err != nil {
 			return err
 		}
 	}

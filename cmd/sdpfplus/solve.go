@@ -13,6 +13,7 @@ import (
 	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/batch"
 	"github.com/sdpfplus/sdpfplus/internal/compare"
+	"github.com/sdpfplus/sdpfplus/internal/format"
 	"github.com/sdpfplus/sdpfplus/internal/format/atomicfile"
 	"github.com/sdpfplus/sdpfplus/internal/job"
 	"github.com/sdpfplus/sdpfplus/internal/machine"
@@ -130,7 +131,8 @@ func (s *solveRun) prepare() error {
 	if err != nil {
 		return usageError(err)
 	}
-	if err := checkWritable(s.solution, s.plot, s.trace, s.junit); err != nil || s.expect == "" {
+	err = errors.Join(checkGiven(format.CheckWritable, s.solution), checkGiven(atomicfile.CheckWritable, s.plot, s.trace, s.junit))
+	if err != nil || s.expect == "" {
 		return err
 	}
 	expected, warnings, err := compare.ReadExpectations(s.expect)

@@ -109,7 +109,7 @@ func (f *solveFlags) check(cmd *cobra.Command, many bool) error {
 		return errors.New("--resume needs --output, the file to resume from")
 	case f.resume && f.solution+f.start+f.plot+f.trace != "":
 		return errors.New("--resume may skip the solve, so it does not go with --solution, --start, --plot or --trace; --solution-dir keeps and resumes solutions")
-	case f.slack && f.solutionDir == "" && !hasExtension(f.solution, ".mat"):
+	case f.slack && f.solutionDir == "" && !strings.Contains(strings.ToLower(filepath.Base(f.solution)), ".mat"):
 		return errors.New("--slack needs --solution-dir, or a --solution that ends in .mat")
 	case f.plot != "" && !hasExtension(f.plot, ".svg") && !hasExtension(f.plot, ".png"):
 		return errors.New("the name for --plot must end in .svg or .png")

@@ -44,6 +44,9 @@ func (j Job) load(ctx context.Context) (input, error) {
 		return input{}, err
 	}
 	in := input{problem: problem, startFile: string(j.Settings.Start), warnings: problem.Warnings()}
+	if warning := problem.SolutionWarning(j.Solution); j.Solution != "" && warning != "" {
+		in.warnings = append(in.warnings, warning)
+	}
 	if in.startFile != "" {
 		in.start, err = problem.ReadSolution(ctx, in.startFile)
 		return in, err
