@@ -125,32 +125,50 @@ func splitAt(text []byte, separator rune) []row {
 	}
 }
 
-// findColumns tells the columns by the titles above the first row of data, or else by position, and
-// returns the rows of data.
+// findColumns tells the columns by a row of titles near the top, or else by position, and returns the
+// rows of data.
 func findColumns(rows []row) (columns, []row, error) {
-	first := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells[1:], isDatum) })
-	if first < 0 {
+	const topRows = 10
+	for at, r := range rows[:min(len(rows), topRows)] {
+		layout, ok := titledColumns(r)
+		if !ok {
+			continue
+		}
+		for _, below := range rows[at+1:] {
+			if below.hasData(len(r.cells)) {
+				return layout, nil, fmt.Errorf("line %d has more cells than the title row; a number with a decimal comma needs quotes", below.line)
+			}
+		}
+		return layout, rows[at+1:], nil
+	}
+	for len(rows) > 0 && len(rows[0].cells) == 1 { // a caption
+		rows = rows[1:]
+	}
+	if len(rows) > 0 && !rows[0].hasData(1) { // titles in words that are not known here
+		rows = rows[1:]
+	}
+	if len(rows) == 0 {
 		return columns{}, nil, nil
 	}
-	for at := first - 1; at >= 0; at-- {
-		titles := rows[at].cells
-		layout := columns{status: findTitle(titles, statusTitles), tolerance: findTitle(titles, toleranceTitles)}
-		layout.value = findTitle(titles, valueTitles, layout.status, layout.tolerance)
-		layout.name = max(0, findTitle(titles, nameTitles, layout.status, layout.value))
-		if len(titles) > 1 && max(layout.value, layout.status) >= 0 && layout.name != layout.value {
-			if long := slices.IndexFunc(rows[at:], func(r row) bool { return len(r.cells) > len(titles) && isDatum(r.cell(len(titles))) }); long >= 0 {
-				return layout, nil, fmt.Errorf("line %d has more cells than the title row; a number with a decimal comma needs quotes", rows[at+long].line)
-			}
-			return layout, rows[at+1:], nil
-		}
-	}
-	name := slices.IndexFunc(rows[first].cells, func(cell string) bool { return cell != "" })
-	for _, r := range rows[first:] {
-		if len(r.cells) > name+2 && slices.ContainsFunc(r.cells[name+2:], isDatum) {
+	name := slices.IndexFunc(rows[0].cells, func(cell string) bool { return cell != "" })
+	for _, r := range rows {
+		if r.hasData(name + 2) {
 			return columns{}, nil, fmt.Errorf(`line %d has several numbers: add a title row that names the columns "name" and "objective"`, r.line)
 		}
 	}
-	return columns{name: name, value: name + 1, status: -1, tolerance: -1}, rows[first:], nil
+	return columns{name: name, value: name + 1, status: -1, tolerance: -1}, rows, nil
+}
+
+func titledColumns(r row) (columns, bool) {
+	layout := columns{status: findTitle(r.cells, statusTitles), tolerance: findTitle(r.cells, toleranceTitles)}
+	layout.value = findTitle(r.cells, valueTitles, layout.status, layout.tolerance)
+	layout.name = max(0, findTitle(r.cells, nameTitles, layout.status, layout.value))
+	return layout, !r.hasData(1) && max(layout.value, layout.status) >= 0 && layout.name != layout.value && layout.name != layout.status
+}
+
+// hasData reports whether there is a number or a status in the given column or beyond.
+func (r row) hasData(from int) bool {
+	return slices.ContainsFunc(r.cells[min(from, len(r.cells)):], isDatum)
 }
 
 func isDatum(cell string) bool {

@@ -1,0 +1,102 @@
+package main
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sdpfplus/sdpfplus/internal/record"
+)
+
+var (
+	consoleBlock = regexp.MustCompile("(?ms)^```console\n(.*?)^```")
+	prompt       = regexp.MustCompile(`(?m)^\$ `)
+	commandLine  = regexp.MustCompile(`^(?:.*\\\n)*.*`)
+	exitComment  = regexp.MustCompile(`# exit (\d+)$`)
+	launcher     = regexp.MustCompile(`go run \./cmd/sdpfplus|(?:\./)?bin/sdpfplus`)
+)
+
+// TestManual runs the commands after "$ " in the console blocks of README.md and docs/, a page at a time
+// in a directory that has only testdata. Each must exit with 0, or with N if it ends in "# exit N", and
+// print every status that the page shows it printing. Blocks of other kinds, such as sh, are not run.
+func TestManual(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the manual's commands are for a POSIX shell")
+	}
+	root, _ := filepath.Abs("../..")
+	pages, _ := filepath.Glob(filepath.Join(root, "docs", "*.md"))
+	readme, _ := filepath.Glob(filepath.Join(root, "README.md"))
+	if len(pages) == 0 {
+		t.Fatal("the manual is missing")
+	}
+	for _, page := range append(readme, pages...) {
+		t.Run(filepath.Base(page), func(t *testing.T) {
+			text, err := os.ReadFile(page)
+			if err != nil {
+				t.Fatal(err)
+			}
+			dir := t.TempDir()
+			if err := os.Symlink(filepath.Join(root, "testdata"), filepath.Join(dir, "testdata")); err != nil {
+				t.Fatal(err)
+			}
+			for _, block := range consoleBlock.FindAllSubmatch(text, -1) {
+				for _, step := range prompt.Split(string(block[1]), -1)[1:] {
+					line := commandLine.FindString(step)
+					runShown(t, dir, line, step[len(line):])
+				}
+			}
+		})
+	}
+}
+
+func runShown(t *testing.T, dir, line, shown string) {
+	want := 0
+	if match := exitComment.FindStringSubmatch(line); match != nil {
+		want, _ = strconv.Atoi(match[1])
+	}
+	cmd := exec.CommandContext(t.Context(), "sh", "-c", launcher.ReplaceAllString(line, "sdpfplus"))
+	cmd.Dir = dir
+	output, err := cmd.CombinedOutput()
+	if cmd.ProcessState.ExitCode() != want {
+		t.Fatalf("$ %s\n%s\ngot %v, want exit code %d", line, output, err, want)
+	}
+	for _, status := range record.Statuses {
+		if strings.Contains(shown, string(status)) && !bytes.Contains(output, []byte(status)) {
+			t.Errorf("$ %s\n%s\nthe manual shows %q", line, output, status)
+		}
+	}
+}
+
+func TestHelpHasExamplesThatParse(t *testing.T) {
+	var visit func(*cobra.Command)
+	visit = func(cmd *cobra.Command) {
+		if cmd.Example == "" && !cmd.Hidden {
+			t.Errorf("%s has no examples", cmd.CommandPath())
+		}
+		for line := range strings.Lines(cmd.Example) {
+			_, arguments, found := strings.Cut(line, "sdpfplus ")
+			if !found || strings.HasPrefix(strings.TrimSpace(line), "#") {
+				continue
+			}
+			target, rest, err := newRootCommand().Find(strings.Fields(arguments))
+			if err == nil {
+				err = target.ParseFlags(rest)
+			}
+			if err != nil {
+				t.Errorf("%s: %v", strings.TrimSpace(line), err)
+			}
+		}
+		for _, child := range cmd.Commands() {
+			visit(child)
+		}
+	}
+	visit(newRootCommand())
+}
