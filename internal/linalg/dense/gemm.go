@@ -34,12 +34,14 @@ type product struct {
 }
 
 func (w crew) gemm(opA, opB Op, alpha float64, a, b Matrix, beta float64, c Matrix) {
-	p := product{ctx: w.ctx, opA: opA, opB: opB, alpha: alpha, beta: beta, a: a, b: b, c: c, reach: c.Cols}
+	var p product // a literal would be copied, which takes as long as a tiny product
+	p.ctx, p.opA, p.opB, p.alpha, p.beta, p.a, p.b, p.c, p.reach = w.ctx, opA, opB, alpha, beta, a, b, c, c.Cols
 	p.run(w)
 }
 
 func (w crew) gemmLower(opA, opB Op, alpha float64, a, b Matrix, beta float64, c Matrix) {
-	p := product{ctx: w.ctx, opA: opA, opB: opB, alpha: alpha, beta: beta, a: a, b: b, c: c, reach: 1}
+	var p product
+	p.ctx, p.opA, p.opB, p.alpha, p.beta, p.a, p.b, p.c, p.reach = w.ctx, opA, opB, alpha, beta, a, b, c, 1
 	p.run(w)
 }
 
@@ -136,7 +138,9 @@ func gcd(a, b int) int {
 
 func (t outputTasks) do(item int) {
 	i, j := item%t.down*t.height, item/t.down*t.width
-	t.block(i, min(i+t.height, t.c.Rows), j, min(j+t.width, t.c.Cols))
+	if t.ctx.Err() == nil {
+		t.block(i, min(i+t.height, t.c.Rows), j, min(j+t.width, t.c.Cols))
+	}
 }
 
 // depthTasks gives each part a share of the inner dimension, and its own C.

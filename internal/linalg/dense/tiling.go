@@ -72,7 +72,7 @@ func (t *tiling) takeA(p *product, i, k, rows int, space []float64) {
 		t.a, t.ARow, t.ACol = a.Data[k*a.Stride+i:], 1, a.Stride
 	default:
 		t.a, t.ARow, t.ACol = space, 1, blockRows
-		View(t.Depth, rows, blockRows, space).CopyFrom(a.Slice(k, k+t.Depth, i, i+rows))
+		kernel.Pack(space, blockRows, t.shape.Cols, a.Data[k*a.Stride+i:], a.Stride, t.Depth, rows)
 	}
 }
 
@@ -90,12 +90,7 @@ func (t *tiling) takeB(p *product, k, j, cols int, space []float64) {
 		}
 		return
 	}
-	for r := range t.Depth {
-		row := b.Data[(k+r)*b.Stride+j:][:cols]
-		for s := 0; s < cols; s += width {
-			copy(space[s*t.Depth+r*t.BRow:], row[s:min(s+width, cols)])
-		}
-	}
+	kernel.Pack(space, t.BRow, width*t.Depth, b.Data[k*b.Stride+j:], b.Stride, t.Depth, cols)
 }
 
 // multiply updates the entries (i, j) of c that have j < i + reach.

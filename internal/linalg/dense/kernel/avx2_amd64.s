@@ -1498,6 +1498,29 @@ done0_whole2:
 	VZEROUPPER
 	RET
 
+TEXT ·packAVX2(SB), NOSPLIT, $0-8
+	MOVQ args+0(FP), AX
+	MOVQ packing_src(AX), DX
+	MOVQ packing_dst(AX), SI
+	MOVQ packing_ahead(AX), DI
+	MOVQ packing_pieces(AX), BX
+	MOVQ packing_step(AX), CX
+	SHLQ $3, CX
+
+loop:
+	PREFETCHT1 0(DI)
+	VMOVUPD 0(DX), Y0
+	VMOVUPD Y0, 0(SI)
+	VMOVUPD 32(DX), Y1
+	VMOVUPD Y1, 32(SI)
+	ADDQ $64, DX
+	ADDQ $64, DI
+	LEAQ (SI)(CX*1), SI
+	DECQ BX
+	JNE loop
+	VZEROUPPER
+	RET
+
 TEXT ·dot1AVX2(SB), NOSPLIT, $0-8
 	MOVQ args+0(FP), AX
 	MOVQ sweep_a(AX), DI

@@ -3565,6 +3565,33 @@ done0_whole3:
 	VZEROUPPER
 	RET
 
+TEXT ·packAVX512(SB), NOSPLIT, $0-8
+	MOVQ args+0(FP), AX
+	MOVQ packing_src(AX), DX
+	MOVQ packing_dst(AX), SI
+	MOVQ packing_ahead(AX), DI
+	MOVQ packing_pieces(AX), BX
+	MOVQ packing_step(AX), CX
+	SHLQ $3, CX
+
+loop:
+	PREFETCHT1 0(DI)
+	VMOVUPD 0(DX), Z0
+	VMOVUPD Z0, 0(SI)
+	PREFETCHT1 64(DI)
+	VMOVUPD 64(DX), Z1
+	VMOVUPD Z1, 64(SI)
+	PREFETCHT1 128(DI)
+	VMOVUPD 128(DX), Z2
+	VMOVUPD Z2, 128(SI)
+	ADDQ $192, DX
+	ADDQ $192, DI
+	LEAQ (SI)(CX*1), SI
+	DECQ BX
+	JNE loop
+	VZEROUPPER
+	RET
+
 TEXT ·dot1AVX512(SB), NOSPLIT, $0-8
 	MOVQ args+0(FP), AX
 	MOVQ sweep_a(AX), DI

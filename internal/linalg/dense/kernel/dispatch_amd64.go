@@ -144,6 +144,24 @@ func scaleAVX512(args *sweep)
 //go:noescape
 func scaleAVX2(args *sweep)
 
+// pack calls the kernel of the family in use.
+func (args *packing) pack() {
+	switch cpu.Level {
+	case cpu.AVX512:
+		packAVX512(args)
+	case cpu.AVX2:
+		packAVX2(args)
+	default:
+		args.packPortable()
+	}
+}
+
+//go:noescape
+func packAVX512(args *packing)
+
+//go:noescape
+func packAVX2(args *packing)
+
 // rotate calls the kernel of the family in use.
 func (args *rotation) rotate() {
 	switch cpu.Level {

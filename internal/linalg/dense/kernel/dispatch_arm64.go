@@ -107,6 +107,19 @@ func (args *sweep) scale() {
 //go:noescape
 func scaleNEON(args *sweep)
 
+// pack calls the kernel of the family in use.
+func (args *packing) pack() {
+	switch cpu.Level {
+	case cpu.NEON:
+		packNEON(args)
+	default:
+		args.packPortable()
+	}
+}
+
+//go:noescape
+func packNEON(args *packing)
+
 // rotate calls the kernel of the family in use.
 func (args *rotation) rotate() {
 	switch cpu.Level {

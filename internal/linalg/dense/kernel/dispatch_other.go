@@ -70,6 +70,14 @@ func (args *sweep) scale() {
 	}
 }
 
+// pack calls the kernel of the family in use.
+func (args *packing) pack() {
+	switch cpu.Level {
+	default:
+		args.packPortable()
+	}
+}
+
 // rotate calls the kernel of the family in use.
 func (args *rotation) rotate() {
 	switch cpu.Level {

@@ -3944,6 +3944,32 @@ solved5_whole4:
 done0_whole4:
 	RET
 
+TEXT ·packNEON(SB), NOSPLIT, $0-8
+	MOVD args+0(FP), R0
+	MOVD packing_src(R0), R3
+	MOVD packing_dst(R0), R4
+	MOVD packing_ahead(R0), R5
+	MOVD packing_pieces(R0), R1
+	MOVD packing_step(R0), R2
+	LSL $3, R2
+
+loop:
+	PRFM (R5), PLDL2KEEP
+	FMOVQ 0(R3), F0
+	FMOVQ F0, 0(R4)
+	FMOVQ 16(R3), F1
+	FMOVQ F1, 16(R4)
+	FMOVQ 32(R3), F2
+	FMOVQ F2, 32(R4)
+	FMOVQ 48(R3), F3
+	FMOVQ F3, 48(R4)
+	ADD $64, R3
+	ADD $64, R5
+	ADD R2, R4, R4
+	SUBS $1, R1
+	BNE loop
+	RET
+
 TEXT ·dot1NEON(SB), NOSPLIT, $0-8
 	MOVD args+0(FP), R0
 	MOVD sweep_a(R0), R5

@@ -15,7 +15,9 @@ type poles struct {
 // Σ weights[i]²/(places[i] − λ) with its derivative in λ, which is the quotients' squared norm.
 func PoleSums(quotients, places, weights []float64, origin, offset float64) (value, slope float64) {
 	n := len(places)
-	p := poles{places: start(places, n), weights: start(weights, n), out: start(quotients, n), length: n, origin: origin, offset: offset}
+	var p poles
+	p.places, p.weights, p.out = start(places, n), start(weights, n), start(quotients, n)
+	p.length, p.origin, p.offset = n, origin, offset
 	if origin+offset == 0 {
 		p.poleSumsPortable() // the unused lanes of a vector would hold 0/0
 	} else {
@@ -27,7 +29,9 @@ func PoleSums(quotients, places, weights []float64, origin, offset float64) (val
 // PoleRatios multiplies products[i] by (places[i] − λ)/(places[i] − pole) for λ = origin + offset.
 func PoleRatios(products, places []float64, origin, offset, pole float64) {
 	n := len(places)
-	p := poles{places: start(places, n), out: start(products, n), length: n, origin: origin, offset: offset, pole: pole}
+	var p poles
+	p.places, p.out = start(places, n), start(products, n)
+	p.length, p.origin, p.offset, p.pole = n, origin, offset, pole
 	p.poleRatios()
 }
 

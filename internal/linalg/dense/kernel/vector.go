@@ -3,7 +3,8 @@ package kernel
 import "unsafe"
 
 // sweep is the argument of the kernels that read one or four rows of a, for sums = a·x, or for
-// y += aᵀ·weights, or both.
+// y += aᵀ·weights, or both. Arguments are filled in field by field, because the compiler builds a
+// literal aside and stalls the processor in copying it.
 type sweep struct {
 	a, x, y        *float64
 	stride, length int
@@ -20,14 +21,16 @@ func start(x []float64, length int) *float64 {
 
 // Dot returns xᵀ·y over the length of x.
 func Dot(x, y []float64) float64 {
-	s := sweep{a: start(x, 0), x: start(y, len(x)), length: len(x)}
+	var s sweep
+	s.a, s.x, s.length = start(x, 0), start(y, len(x)), len(x)
 	s.dot1()
 	return s.sums[0]
 }
 
 // Scale multiplies x by factor.
 func Scale(x []float64, factor float64) {
-	s := sweep{y: start(x, 0), length: len(x), weights: [4]float64{factor}}
+	var s sweep
+	s.y, s.length, s.weights[0] = start(x, 0), len(x), factor
 	if len(x) < 8 {
 		s.scalePortable()
 	} else {
@@ -37,7 +40,8 @@ func Scale(x []float64, factor float64) {
 
 // AddScaled adds alpha·x to y over the length of y.
 func AddScaled(y []float64, alpha float64, x []float64) {
-	s := sweep{a: start(x, len(y)), y: start(y, 0), length: len(y), weights: [4]float64{alpha}}
+	var s sweep
+	s.a, s.y, s.length, s.weights[0] = start(x, len(y)), start(y, 0), len(y), alpha
 	s.add1()
 }
 
@@ -47,7 +51,8 @@ func AddProduct(y []float64, alpha float64, a []float64, stride int, x []float64
 		return
 	}
 	first := start(a, (len(y)-1)*stride+len(x))
-	s := sweep{x: &x[0], stride: stride, length: len(x)}
+	var s sweep
+	s.x, s.stride, s.length = &x[0], stride, len(x)
 	i := 0
 	for ; i+4 <= len(y); i += 4 {
 		s.a = element(first, i*stride)
@@ -68,7 +73,8 @@ func AddTransposedProduct(y []float64, alpha float64, a []float64, stride int, x
 		return
 	}
 	first := start(a, (len(x)-1)*stride+len(y))
-	s := sweep{y: &y[0], stride: stride, length: len(y)}
+	var s sweep
+	s.y, s.stride, s.length = &y[0], stride, len(y)
 	i := 0
 	for ; i+4 <= len(x); i += 4 {
 		x := x[i : i+4]
@@ -89,7 +95,8 @@ func AddSymmetricProduct(y, a []float64, stride int, x []float64, lo, hi int) {
 		return
 	}
 	first := start(a, (hi-1)*stride+hi)
-	s := sweep{x: start(x, hi), y: start(y, hi), stride: stride}
+	var s sweep
+	s.x, s.y, s.stride = start(x, hi), start(y, hi), stride
 	i := lo
 	for ; i+4 <= hi; i += 4 {
 		x, y := x[i:i+4], y[i:i+4]
@@ -149,7 +156,8 @@ type rotation struct {
 
 // Rotate sets (x, y) = (cos·x + sin·y, cos·y − sin·x).
 func Rotate(x, y []float64, cos, sin float64) {
-	r := rotation{x: start(x, 0), y: start(y, len(x)), length: len(x), cos: cos, sin: sin}
+	var r rotation
+	r.x, r.y, r.length, r.cos, r.sin = start(x, 0), start(y, len(x)), len(x), cos, sin
 	r.rotate()
 }
 

@@ -11,6 +11,7 @@ var entries = []entry{
 	{"sweep", "add4", "add4", "addPortable(4)"},
 	{"sweep", "dotAdd4", "dotAdd4", "dotAddPortable()"},
 	{"sweep", "scale", "scale", "scalePortable()"},
+	{"packing", "pack", "pack", "packPortable()"},
 	{"rotation", "rotate", "rotate", "rotatePortable()"},
 	{"poles", "poleSums", "poleSums", "poleSumsPortable()"},
 	{"poles", "poleRatios", "poleRatios", "poleRatiosPortable()"},

@@ -78,6 +78,31 @@ func sweep(m machine, name string, rows int, dot, add bool) {
 	m.ret()
 }
 
+func pack(m machine) {
+	const from, to, ahead, step = loopX, loopY, loopZ, loopOffset
+	lanes, _, vectors := m.shape()
+	begin(m, "pack", loopArgs)
+	m.loadWord(from, field(loopArgs, "packing_src"))
+	m.loadWord(to, field(loopArgs, "packing_dst"))
+	m.loadWord(ahead, field(loopArgs, "packing_ahead"))
+	m.loadWord(loopLeft, field(loopArgs, "packing_pieces"))
+	loadStride(m, step, field(loopArgs, "packing_step"))
+	m.label("loop")
+	for j := range vectors {
+		offset := 8 * lanes * j
+		if offset%64 == 0 {
+			m.prefetch(at(ahead, offset))
+		}
+		m.load(vec(j), at(from, offset), false)
+		m.store(vec(j), at(to, offset), false)
+	}
+	m.addConst(from, 8*lanes*vectors)
+	m.addConst(ahead, 8*lanes*vectors)
+	m.sum(to, to, step)
+	m.countDown(loopLeft, "loop")
+	m.ret()
+}
+
 func scale(m machine) {
 	const factor, y vec = 0, 1
 	begin(m, "scale", loopArgs)

@@ -35,6 +35,7 @@ func assemble(m machine) string {
 	m.printf("%s\n#include \"go_asm.h\"\n#include \"textflag.h\"\n", banner)
 	m.preamble()
 	tile(m)
+	pack(m)
 	sweep(m, "dot1", 1, true, false)
 	sweep(m, "dot4", 4, true, false)
 	sweep(m, "add1", 1, false, true)
