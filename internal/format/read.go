@@ -37,13 +37,7 @@ type File struct {
 
 // ReadProblem reads a problem in any format. Errors name the file, and wrap the context's if it ended.
 func ReadProblem(ctx context.Context, path string, o ReadOptions) (*File, error) {
-	return readFile(ctx, path, o, func(s *stream) (*File, error) {
-		f, err := parseProblem(ctx, s, o)
-		if err != nil {
-			return nil, err
-		}
-		return f, f.Problem.Validate()
-	})
+	return readFile(ctx, path, o, func(s *stream) (*File, error) { return parseProblem(ctx, s, o) })
 }
 
 func parseProblem(ctx context.Context, s *stream, o ReadOptions) (*File, error) {
@@ -56,7 +50,7 @@ func parseProblem(ctx context.Context, s *stream, o ReadOptions) (*File, error) 
 		if err != nil {
 			return nil, err
 		}
-		return &File{Problem: f.Problem, Format: f.Layout, Warnings: f.Warnings}, nil
+		return &File{Problem: f.Problem, Format: f.Layout, Warnings: f.Warnings}, f.Problem.Validate()
 	}
 	f, err := sdpa.Read(ctx, text, sdpa.Options{Size: s.size, SumDuplicates: o.SumDuplicates, Budget: s.budget})
 	if err != nil {

@@ -10,10 +10,14 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/format/mat"
 	"github.com/sdpfplus/sdpfplus/internal/format/sdpa"
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
+
+// eigenCopies is the workspace for factoring a matrix, in multiples of its own size.
+const eigenCopies = 3
 
 // Summary is what a solution file holds beside the point. CSDP's format uses only Slack, and the
 // text "status" to recognise a certificate.
@@ -54,6 +58,9 @@ func ReadSolutionFile(ctx context.Context, path string, p *model.Problem, o Read
 		}
 		for k := range p.Blocks {
 			if p.Blocks[k].Kind == model.Semidefinite && f.Solution.Blocks[k].Rank == 0 {
+				if err := s.budget.Afford(eigenCopies * 8 * int64(p.Blocks[k].Len())); err != nil {
+					return nil, err
+				}
 				if err := f.factor(ctx, k, p.Blocks[k].N); err != nil {
 					return nil, err
 				}
@@ -106,13 +113,24 @@ func WriteSolution(path string, p *model.Problem, s *model.Solution, summary Sum
 		if hasMATName(path) {
 			return mat.WriteSolution(out, p, s, summary)
 		}
-		return sdpa.WriteSolution(out, p, s, func(block int) iter.Seq[model.Entry] {
-			if len(summary.Slack) > 0 {
-				return upperTriangle(&p.Blocks[block], summary.Slack[block])
-			}
-			return linearSlack(&p.Blocks[block], s.Y, model.Status(summary.Texts["status"]))
-		})
+		return sdpa.WriteSolution(out, p, s, slackEntries(p, s, summary))
 	})
+}
+
+// slackEntries returns the upper triangle of each block of S, forming it in full only if it must.
+func slackEntries(p *model.Problem, s *model.Solution, summary Summary) func(block int) iter.Seq[model.Entry] {
+	status := model.Status(summary.Texts["status"])
+	certificate := status == model.PrimalInfeasible || status == model.DualInfeasible
+	full := summary.Slack
+	if len(full) == 0 && (p.HasSets() || !p.Linear() || anyBlock(p, hasFace)) {
+		full = kkt.NewChecker(p, nil, 0).Slack(s)
+	}
+	return func(block int) iter.Seq[model.Entry] {
+		if len(full) > 0 && !certificate {
+			return upperTriangle(&p.Blocks[block], full[block])
+		}
+		return linearSlack(&p.Blocks[block], s.Y, certificate)
+	}
 }
 
 // SolutionWarning says what a solution file of that name would leave out, or returns "".
@@ -154,7 +172,7 @@ func upperTriangle(b *model.Block, full []float64) iter.Seq[model.Entry] {
 }
 
 // linearSlack yields C − A*(y), as sparse as the data. For a certificate C does not count.
-func linearSlack(b *model.Block, y []float64, status model.Status) iter.Seq[model.Entry] {
+func linearSlack(b *model.Block, y []float64, certificate bool) iter.Seq[model.Entry] {
 	var sum model.Map
 	add := func(m *model.Map, weight func(row int) float64) {
 		for _, e := range m.Entries {
@@ -164,7 +182,7 @@ func linearSlack(b *model.Block, y []float64, status model.Status) iter.Seq[mode
 			sum.LowRank = append(sum.LowRank, model.RankOne{Weight: weight(part.Row) * part.Weight, Vector: part.Vector})
 		}
 	}
-	if status != model.PrimalInfeasible && status != model.DualInfeasible {
+	if !certificate {
 		add(&b.C, func(int) float64 { return 1 })
 	}
 	add(&b.A, func(row int) float64 { return -y[row] })

@@ -71,6 +71,8 @@ func anyBlock(p *model.Problem, has func(b *model.Block) bool) bool {
 	return false
 }
 
+func hasFace(b *model.Block) bool { return len(b.Face) > 0 }
+
 func hasLowRank(p *model.Problem) bool {
 	return anyBlock(p, func(b *model.Block) bool { return len(b.C.LowRank)+len(b.A.LowRank) > 0 })
 }
@@ -94,7 +96,7 @@ func unheld(p *model.Problem, layout string) (lost phrases) {
 	lost.addIf(plain && len(p.Lower) > 0, "inequalities")
 	lost.addIf(plain && anyBlock(p, (*model.Block).Bounded), "entrywise bounds")
 	lost.addIf(plain && len(p.Offset) > 0, "a conic constraint")
-	lost.addIf(plain && anyBlock(p, func(b *model.Block) bool { return len(b.Face) > 0 }), "faces")
+	lost.addIf(plain && anyBlock(p, hasFace), "faces")
 	lost.addIf(plain && len(p.Terms) > 0, "a nonlinear objective")
 	lost.addIf(!plain && !mat.InSeDuMiOrder(p.Cones), "cones of Q in an order other than l, q, r")
 	lost.addIf(p.Custom != nil || p.ProjectP != nil || p.ProjectQ != nil, "Go functions")

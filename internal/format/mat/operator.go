@@ -1,7 +1,6 @@
 package mat
 
 import (
-	"fmt"
 	"iter"
 	"math"
 	"slices"
@@ -10,9 +9,6 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/format/mat/matfile"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
-
-// objectiveRow tells addLowRank that the columns have no row number, as in C.
-const objectiveRow = -1
 
 // operator reads a cell laid out as At, for a map with as many rows as the variable sizedBy has.
 func (c *cellReader) operator(v value, rows int, sizedBy string) ([]model.Map, error) {
@@ -109,46 +105,6 @@ func (c *cellReader) countRows(v value) (int, error) {
 		}
 	}
 	return rows, err
-}
-
-// addLowRank reads columns [row; u; d], each of which adds d·uuᵀ to a row.
-func (c *cellReader) addLowRank(maps []model.Map, cells []value, rows int) error {
-	lead := 1
-	if rows == objectiveRow {
-		lead = 0
-	}
-	for k, v := range cells {
-		if v.Empty() {
-			continue
-		}
-		g := &c.groups[k]
-		if !g.matrix {
-			return v.mustBe("empty, since only a semidefinite block has a low-rank part")
-		}
-		n := g.rows.size()
-		columns, err := c.columns(v, lead+n+1)
-		if err != nil {
-			return err
-		}
-		for j, column := range columns {
-			row := 0
-			if lead > 0 {
-				if !isWholeIn(column[0], 1, rows) {
-					return fmt.Errorf("%s(1,%d) is %v; it must be the number of a constraint, from 1 to %d", v.name, j+1, column[0], rows)
-				}
-				row = int(column[0]) - 1
-			}
-			for block, u := range g.nonzeroParts(column[lead:]) {
-				if weight := column[lead+n]; weight != 0 {
-					maps[block].LowRank = append(maps[block].LowRank, model.RankOne{Row: row, Weight: weight, Vector: u})
-				}
-			}
-		}
-		for block := g.first; block < g.first+g.count(); block++ {
-			maps[block].Canonicalize()
-		}
-	}
-	return nil
 }
 
 // columns returns the columns of a real matrix that must have the given number of rows.

@@ -47,7 +47,7 @@ func (r *reader) warnf(format string, args ...any) {
 
 func isProblemVariable(name string) bool {
 	switch name {
-	case "A", "At", "b", "c", "C", "K", "blk", "par", roundingName,
+	case "A", "At", "b", "c", "C", "K", "blk", "par", roundingName, "K_f", "K_l", "K_q", "K_r", "K_s",
 		"Bt", "l", "u", "L", "U", "Ht", "h", "Q", "Af", "objective", "pfun", "Hpfun", "tol", "maxiter", "maxtime":
 		return true
 	}
@@ -56,11 +56,16 @@ func isProblemVariable(name string) bool {
 
 // Read reads a problem, finding its layout from the variables at the top level or inside one struct.
 func Read(ctx context.Context, source io.Reader, budget *limit.Budget) (*File, error) {
-	vars, err := matfile.Read(source, isProblemVariable, budget)
+	vars, version, err := matfile.Read(source, isProblemVariable, budget)
 	if err != nil {
 		return nil, err
 	}
 	r := &reader{ctx: ctx, budget: budget}
+	if version == matfile.Version4 {
+		if err := r.supplyCones(&vars); err != nil {
+			return nil, err
+		}
+	}
 	found, err := r.locate(value{Array: matfile.NewStruct(vars)})
 	if err != nil {
 		return nil, err

@@ -32,7 +32,7 @@ type solutionReader struct {
 // ReadSolution reads what WriteSolution writes, and also SeDuMi's x and y and SDPT3's X and y. From
 // these two a semidefinite block comes with rank 0 and holds X in full. The status may be empty.
 func ReadSolution(ctx context.Context, source io.Reader, p *model.Problem, budget *limit.Budget) (*model.Solution, model.Status, error) {
-	vars, err := matfile.Read(source, isSolutionVariable, budget)
+	vars, _, err := matfile.Read(source, isSolutionVariable, budget)
 	if err != nil {
 		return nil, "", err
 	}

@@ -213,7 +213,7 @@ func (w *cellWriter) terms() *matfile.Array {
 		var fields matfile.Variables
 		fields.Add("loss", matfile.String(string(t.Loss)))
 		fields.Add("weight", matfile.Scalar(t.Weight))
-		if t.Loss == model.Huber {
+		if t.Delta != 0 {
 			fields.Add("delta", matfile.Scalar(t.Delta))
 		}
 		if t.T != nil {

@@ -11,7 +11,6 @@ import (
 const (
 	entryFields   = 5                  // matrix, block, row, column, value
 	shortestEntry = len("0 1 1 1 1\n") // bytes
-	longestIndex  = 10                 // digits
 )
 
 // piece is a run of whole lines, parsed independently of all others. An entry's Row is the number of
@@ -60,11 +59,12 @@ func (p *piece) blockOf(k int) int32 {
 
 // parse fills the piece, stopping at the first bad line.
 func (p *piece) parse(s *shape) {
-	count := 0
-	for at, line := 0, p.firstLine; at < len(p.text); line++ {
-		if count, at, line = p.parsePlain(s, count, at, line); at == len(p.text) {
+	count, skipped := 0, 0
+	for at := 0; ; {
+		if count, at = p.parsePlain(s, count, at); at == len(p.text) {
 			break
 		}
+		line := p.firstLine + count + skipped
 		text := p.text[at : at+bytes.IndexByte(p.text[at:], '\n')]
 		at += len(text) + 1
 		entry, block, found, err := s.parseLine(text)
@@ -74,6 +74,7 @@ func (p *piece) parse(s *shape) {
 		}
 		if !found {
 			p.skip(text, count, line)
+			skipped++
 			continue
 		}
 		p.entries[count] = entry
@@ -84,54 +85,6 @@ func (p *piece) parse(s *shape) {
 	}
 	p.entries = p.entries[:count]
 }
-
-// parsePlain is the fast path: it takes lines of four plain indices in range and a value, and stops
-// at the first line that is anything else. The text ends in '\n', which bounds every scan.
-func (p *piece) parsePlain(s *shape, count, start, line int) (_, _, _ int) {
-	text := p.text
-	for ; start < len(text); line++ {
-		var index [entryFields - 1]uint64
-		at := start
-		for text[at] == ' ' {
-			at++
-		}
-		for k := range index {
-			first, v := at, uint64(0)
-			c := text[at]
-			for ; c-'0' < 10; c = text[at] {
-				v = v*10 + uint64(c-'0')
-				at++
-			}
-			if uint(at-first-1) >= longestIndex || !isPlainBlank(c) {
-				return count, start, line
-			}
-			for at++; isPlainBlank(text[at]); {
-				at++
-			}
-			index[k] = v
-		}
-		value, at, ok := scanNumber(text, at)
-		for text[at] == ' ' || text[at] == '\r' {
-			at++
-		}
-		block, i, j := index[1]-1, min(index[2]-1, index[3]-1), max(index[2]-1, index[3]-1)
-		if !ok || text[at] != '\n' || index[0] > uint64(s.lastMatrix) || block >= uint64(len(s.blocks)) {
-			break
-		}
-		if b := s.blocks[block]; j >= uint64(b.order) || b.diagonal && i != j {
-			break
-		}
-		p.entries[count] = model.Entry{Row: int32(index[0]), I: int32(i), J: int32(j), Value: value}
-		if p.blocks != nil {
-			p.blocks[count] = int32(block)
-		}
-		count++
-		start = at + 1
-	}
-	return count, start, line
-}
-
-func isPlainBlank(c byte) bool { return c == ' ' || c == '\t' || c == ',' }
 
 // skip notes a line that has no entry.
 func (p *piece) skip(text []byte, count, line int) {

@@ -2,7 +2,9 @@ package sdpa
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
@@ -86,21 +88,24 @@ func samePosition(a, b *model.Entry) bool { return a.Row == b.Row && a.I == b.I 
 
 func (t *table) mergeRepeats(entries []model.Entry, block int32, sum bool, seen *repeats) ([]model.Entry, error) {
 	kept := entries[:1]
-	for _, e := range entries[1:] {
-		last := &kept[len(kept)-1]
+	for k := 1; k < len(entries); k++ {
+		last, e := &kept[len(kept)-1], &entries[k]
 		switch {
-		case !samePosition(last, &e):
-			kept = append(kept, e)
+		case !samePosition(last, e):
+			kept = append(kept, *e)
 		case sum:
-			last.Value += e.Value
+			if last.Value += e.Value; math.IsInf(last.Value, 0) {
+				first, _ := t.linesOf(*e, block)
+				return nil, atLine(first, errors.New("the sum of this entry and its repeats is too large for double precision"))
+			}
 		case last.Value != e.Value:
-			first, second := t.linesOf(e, block)
+			first, second := t.linesOf(*e, block)
 			return nil, atLine(second, fmt.Errorf(
 				"position (%d, %d) of matrix %d, block %d, is %v here but %v on line %d; remove one, or add them up with --duplicates sum",
 				e.I+1, e.J+1, e.Row, block+1, e.Value, last.Value, first))
 		default:
 			if seen.count++; seen.count == 1 {
-				first, second := t.linesOf(e, block)
+				first, second := t.linesOf(*e, block)
 				seen.example = fmt.Sprintf("line %d repeats line %d", second, first)
 			}
 		}

@@ -48,7 +48,7 @@ func readShape(r *lineReader) (*shape, error) {
 	s := &shape{lastMatrix: int32(m), blocks: make([]blockShape, count)}
 	for k, size := range sizes {
 		if !isWhole(size) || size == 0 || math.Abs(size) > limit.Count {
-			return nil, r.errorf("block %d has size %g; it must be a whole number from 1 to %d, negated for a diagonal block",
+			return nil, r.errorf("block %d has size %.15g; it must be a whole number from 1 to %d, negated for a diagonal block",
 				k+1, size, limit.Count)
 		}
 		s.blocks[k] = blockShape{order: int32(math.Abs(size)), diagonal: size < 0}
@@ -74,7 +74,7 @@ func readCount(r *lineReader, what string, titles int) (int, error) {
 		case len(numbers) > 1:
 			return 0, r.errorf(`expected %s alone, as in an SDPA problem, but found several numbers; start the line with " if it is a title`, what)
 		case !isWhole(numbers[0]) || numbers[0] < 0 || numbers[0] > limit.Count:
-			return 0, r.errorf("%s is %s; it must be a whole number from 0 to %d", what, appendNumber(nil, numbers[0]), limit.Count)
+			return 0, r.errorf("%s is %.15g; it must be a whole number from 0 to %d", what, numbers[0], limit.Count)
 		}
 		return int(numbers[0]), nil
 	}

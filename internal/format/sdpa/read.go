@@ -29,7 +29,7 @@ type File struct {
 	Warnings []string
 }
 
-// Read reads a problem in the sparse or the dense format from ASCII-compatible text.
+// Read reads a problem in the sparse or the dense format from ASCII-compatible text. The result is valid.
 func Read(ctx context.Context, source io.Reader, o Options) (*File, error) {
 	r := newLineReader(ctx, source, o.Size, o.Budget)
 	s, err := readShape(r)

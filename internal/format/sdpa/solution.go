@@ -3,6 +3,7 @@ package sdpa
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 	"math"
@@ -68,8 +69,12 @@ func ReadSolution(ctx context.Context, source io.Reader, p *model.Problem, o Opt
 			line, _ := t.linesOf(entries[0], int32(k))
 			return nil, atLine(line, errors.New("there is no matrix 0 in a solution; 1 is the dual slack and 2 is X"))
 		}
-		if err := o.Budget.Take(8 * int64(min(p.Blocks[k].Len(), math.MaxInt64/16))); err != nil {
-			return nil, err
+		reserve := o.Budget.Take
+		if o.Budget.Max == 0 {
+			reserve = o.Budget.Expand
+		}
+		if err := reserve(8 * int64(min(p.Blocks[k].Len(), math.MaxInt64/16))); err != nil {
+			return nil, fmt.Errorf("block %d in full: %w", k+1, err)
 		}
 		solution.Blocks[k].Data = primalInFull(&p.Blocks[k], entries)
 	}

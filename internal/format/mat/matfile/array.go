@@ -3,8 +3,11 @@
 package matfile
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
+	"slices"
+	"unicode/utf16"
 )
 
 // Class is the kind of an array. Every numeric and logical type is read as double.
@@ -72,7 +75,10 @@ func Column(values []float64) *Array { return Matrix(len(values), 1, values) }
 func Scalar(value float64) *Array { return Column([]float64{value}) }
 
 // String returns a row of characters.
-func String(text string) *Array { return &Array{Class: Text, Rows: 1, Cols: len(text), Text: text} }
+func String(text string) *Array {
+	units := len(utf16.Encode([]rune(text)))
+	return &Array{Class: Text, Rows: min(1, units), Cols: units, Text: text}
+}
 
 // NewCell returns a cell array of empty matrices.
 func NewCell(rows, cols int) *Array {
@@ -106,7 +112,7 @@ type Element struct {
 	Real, Imag float64
 }
 
-// Nonzeros yields the nonzero elements of a numeric array, by columns.
+// Nonzeros yields the nonzero elements of a numeric array, by columns and then rows.
 func (a *Array) Nonzeros() iter.Seq[Element] {
 	return func(yield func(Element) bool) {
 		for col, k := 0, 0; k < len(a.Real); col++ {
@@ -151,6 +157,31 @@ func NewSparse(rows, cols int, elements iter.Seq[Element]) *Array {
 		*at++
 	}
 	return a
+}
+
+// orderRows sorts the columns that a writer other than MATLAB left unsorted.
+func (a *Array) orderRows() {
+	for col := range a.Cols {
+		from, to := a.Start[col], a.Start[col+1]
+		index := a.Index[from:to]
+		if slices.IsSorted(index) {
+			continue
+		}
+		order := make([]int, len(index))
+		for k := range order {
+			order[k] = k
+		}
+		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(index[i], index[j]) })
+		slices.Sort(index)
+		for _, part := range [...][]float64{a.Real, a.Imag} {
+			if part != nil {
+				old := slices.Clone(part[from:to])
+				for k, source := range order {
+					part[int(from)+k] = old[source]
+				}
+			}
+		}
+	}
 }
 
 // Describe names the array's kind and size for a message.

@@ -48,11 +48,17 @@ func Detect(head []byte) Version {
 
 // Read reads a file of version 4 or 5. Variables that are not wanted are listed as Skipped and cost
 // no memory; a struct that is not wanted itself is searched for fields that are.
-func Read(r io.Reader, wanted func(name string) bool, budget *limit.Budget) (Variables, error) {
+func Read(r io.Reader, wanted func(name string) bool, budget *limit.Budget) (Variables, Version, error) {
 	s := &source{reader: bufio.NewReaderSize(r, bufferSize), budget: budget}
 	if head, _ := s.reader.Peek(HeaderSize); Detect(head) == Version4 {
-		return readVersion4(s, wanted)
+		vars, err := readVersion4(s, wanted)
+		return vars, Version4, err
 	}
+	vars, err := readVersion5(s, wanted)
+	return vars, Version5, err
+}
+
+func readVersion5(s *source, wanted func(string) bool) (Variables, error) {
 	head, err := s.take(HeaderSize)
 	if err != nil {
 		return nil, err

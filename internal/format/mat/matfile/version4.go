@@ -126,5 +126,6 @@ func (s *source) sparse4(table *Array) (*Array, error) {
 	if table.Cols == 4 {
 		a.Imag = gather(column(3)).Real
 	}
+	a.orderRows()
 	return a, nil
 }

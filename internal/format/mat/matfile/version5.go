@@ -17,6 +17,7 @@ const (
 	classChar     = 4
 	classSparse   = 5
 	classDouble   = 6
+	classUint8    = 9
 	classUint64   = 15
 	classFunction = 16
 	classOpaque   = 17
@@ -122,7 +123,7 @@ func (s *source) body(h header, depth int, wanted func(string) bool) (a *Array, 
 		err = s.structs(a, depth, wanted)
 	case class == classChar:
 		err = s.text(a)
-	case class == classSparse:
+	case class == classSparse || class == classUint8 && h.flags&flagLogical != 0 && s.indicesFollow():
 		err = s.sparse(a, h)
 	case class >= classDouble && class <= classUint64:
 		err = s.values(a, h, a.Len())
@@ -132,6 +133,12 @@ func (s *source) body(h header, depth int, wanted func(string) bool) (a *Array, 
 		a.Class = Object
 	}
 	return a, err
+}
+
+// indicesFollow recognises Octave's sparse logical arrays, which are labelled as dense ones.
+func (s *source) indicesFollow() bool {
+	word, err := s.reader.Peek(4)
+	return err == nil && (!s.bigEndian && dataType(word[0]) == typeInt32 || s.bigEndian && dataType(word[3]) == typeInt32)
 }
 
 // member reads an array inside a cell or a struct.
@@ -284,5 +291,9 @@ func (s *source) sparse(a *Array, h header) (err error) {
 			return damaged("a sparse matrix has a row index out of range")
 		}
 	}
-	return s.values(a, h, len(a.Index))
+	if err := s.values(a, h, len(a.Index)); err != nil {
+		return err
+	}
+	a.orderRows()
+	return nil
 }

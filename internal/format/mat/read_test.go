@@ -1,0 +1,190 @@
+package mat
+
+import (
+	"bytes"
+	"context"
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+	"github.com/sdpfplus/sdpfplus/internal/format/mat/matfile"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+type arrays = map[string]*matfile.Array
+
+func row(values ...float64) *matfile.Array    { return matfile.Matrix(1, len(values), values) }
+func column(values ...float64) *matfile.Array { return matfile.Column(values) }
+
+func cells(rows int, members ...*matfile.Array) *matfile.Array {
+	return &matfile.Array{Class: matfile.Cell, Rows: rows, Cols: len(members) / rows, Cells: members}
+}
+
+func structOf(fields ...arrays) *matfile.Array {
+	merged := arrays{}
+	for _, f := range fields {
+		maps.Copy(merged, f)
+	}
+	var vars matfile.Variables
+	for _, name := range slices.Sorted(maps.Keys(merged)) {
+		if merged[name] != nil {
+			vars.Add(name, merged[name])
+		}
+	}
+	return matfile.NewStruct(vars)
+}
+
+func encoded(t *testing.T, vars ...arrays) *bytes.Buffer {
+	t.Helper()
+	var out bytes.Buffer
+	if err := matfile.Write(&out, "", structOf(vars...).Fields); err != nil {
+		t.Fatal(err)
+	}
+	return &out
+}
+
+// Both minimise 2·X₁₂ over the matrices of order 2 with trace 1.
+var (
+	sedumiBase = arrays{"A": row(1, 0, 0, 1), "b": row(1), "c": column(0, 2, 0, 0), "K": structOf(arrays{"s": row(2)})}
+	sdpt3Base  = arrays{
+		"blk": cells(1, matfile.String("s"), row(2)), "At": cells(1, column(1, 0, 1)), "b": row(1),
+		"C": cells(1, matfile.Matrix(2, 2, []float64{0, 1, 1, 0})),
+	}
+)
+
+func baseProblem() *model.Problem {
+	return &model.Problem{RHS: []float64{1}, Blocks: []model.Block{{
+		Kind: model.Semidefinite, N: 2,
+		C: model.Map{Entries: []model.Entry{{J: 1, Value: 1}}},
+		A: model.Map{Entries: []model.Entry{{Value: 1}, {I: 1, J: 1, Value: 1}}},
+	}}}
+}
+
+func TestAcceptedForms(t *testing.T) {
+	offDiagonal := model.Map{Entries: []model.Entry{{J: 1, Value: 1}}}
+	for name, c := range map[string]struct {
+		base, extra arrays
+		change      func(p *model.Problem, b *model.Block)
+		warning     string
+	}{
+		"transposed A":  {base: sedumiBase, extra: arrays{"A": column(1, 0, 0, 1)}},
+		"stale At":      {base: sedumiBase, extra: arrays{"At": row(1, 2, 3)}},
+		"zero for c":    {sedumiBase, arrays{"c": row(0)}, func(_ *model.Problem, b *model.Block) { b.C = model.Map{} }, ""},
+		"complex c":     {sedumiBase, arrays{"c": {Rows: 4, Cols: 1, Real: []float64{0, 1, 1, 0}, Imag: []float64{0, 1, -1, 0}}}, nil, "K.scomplex"},
+		"bare, by rows": {base: sdpt3Base, extra: arrays{"At": row(1, 0, 1)}},
+		"in a struct":   {extra: arrays{"data": structOf(sdpt3Base), "b": row(7)}},
+		"a Laplacian":   {sdpt3Base, arrays{"L": matfile.Matrix(2, 2, []float64{1, -1, -1, 1})}, nil, "L is a 2×2 matrix, not a cell"},
+		"no bounds":     {base: sdpt3Base, extra: arrays{"L": cells(1, row(math.Inf(-1))), "U": cells(1, row()), "Bt": cells(1, row())}},
+		"L = 0":         {sdpt3Base, arrays{"L": row(0)}, func(_ *model.Problem, b *model.Block) { b.Lower = model.Field{0} }, "L = 0"},
+		"one-sided U": {sdpt3Base, arrays{"U": cells(1, matfile.Matrix(2, 2, []float64{1, math.Inf(1), 2, 3}))},
+			func(_ *model.Problem, b *model.Block) { b.Upper = model.Field{1, 2, 2, 3} }, ""},
+		"only u": {sdpt3Base, arrays{"Bt": cells(1, column(0, math.Sqrt2, 0)), "u": row(3)}, func(p *model.Problem, b *model.Block) {
+			p.Lower, p.Upper, b.B = []float64{math.Inf(-1)}, []float64{3}, offDiagonal
+		}, ""},
+		"par": {sdpt3Base, arrays{"par": structOf(arrays{
+			"tol": row(1e-4), "maxtime": row(1.5), "Ht": cells(1, column(0, math.Sqrt2, 0)), "Q": structOf(arrays{"l": row(1)}),
+		})}, func(p *model.Problem, b *model.Block) {
+			p.Defaults = model.Defaults{Tol: 1e-4, MaxTime: 1500 * time.Millisecond}
+			p.Offset, p.Cones, b.H = []float64{0}, []model.Cone{{Kind: model.Nonnegative, N: 1}}, offDiagonal
+		}, ""},
+		"low rank": {sdpt3Base, arrays{"C": cells(1, row(), column(1, 2, 3))}, func(_ *model.Problem, b *model.Block) {
+			b.C = model.Map{LowRank: []model.RankOne{{Weight: 3, Vector: []float64{1, 2}}}}
+		}, ""},
+		"sparse low rank": {base: sdpt3Base, extra: arrays{"At": cells(1, column(1, 0, 0), &matfile.Array{
+			Class: matfile.Sparse, Rows: 4, Cols: 1, Start: []int32{0, 3}, Index: []int32{0, 2, 3}, Real: []float64{1, 2, 0.25},
+		})}},
+		"stale rounding": {base: sdpt3Base, extra: arrays{roundingName: cells(1, column(0.5, 0, 0))}},
+	} {
+		want := baseProblem()
+		if c.change != nil {
+			c.change(want, &want.Blocks[0])
+		}
+		f, err := Read(context.Background(), encoded(t, c.base, c.extra), new(limit.Budget))
+		if err != nil || !reflect.DeepEqual(f.Problem, want) {
+			t.Errorf("%s: got %+v, %v", name, f, err)
+		} else if got := strings.Join(f.Warnings, "\n"); !strings.Contains(got, c.warning) || c.warning == "" && got != "" {
+			t.Errorf("%s: warned %q, want %q", name, got, c.warning)
+		}
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	term := func(fields arrays) arrays {
+		return arrays{"objective": cells(1, structOf(arrays{"loss": matfile.String("square")}, fields))}
+	}
+	for want, vars := range map[string][]arrays{
+		"has no variables":               {},
+		"no problem is among":            {{"W": row(1)}},
+		"holds a solution":               {{"R": cells(1, row(1)), "y": row(1)}},
+		"layout of MOSEK":                {{"prob": structOf(arrays{"bardim": row(2)})}},
+		"both p and q hold a problem":    {{"p": structOf(sedumiBase), "q": structOf(sdpt3Base)}},
+		"lacks b, which the SeDuMi":      {sedumiBase, {"b": nil}},
+		"lacks blk, which the SDPT3":     {sdpt3Base, {"blk": nil}},
+		"add the variable K":             {sedumiBase, {"K": nil}},
+		"K describes 9 variables":        {sedumiBase, {"K": structOf(arrays{"s": row(3)})}},
+		"K.s holds 1.5":                  {sedumiBase, {"K": structOf(arrays{"s": row(1.5)})}},
+		"K.e asks for exponential cones": {sedumiBase, {"K": structOf(arrays{"l": row(1), "e": row(1)})}},
+		"K.scomplex holds 2":             {sedumiBase, {"K": structOf(arrays{"s": row(2), "scomplex": row(2)})}},
+		"b has 2 entries":                {sedumiBase, {"b": row(1, 2)}},
+		"c is text":                      {sedumiBase, {"c": matfile.String("cost")}},
+		"A(1,2) is NaN":                  {sedumiBase, {"A": row(1, math.NaN(), 0, 1)}},
+		`blk{1} is "e"`:                  {sdpt3Base, {"blk": cells(1, matfile.String("e"), row(2))}},
+		"At{1} is a 4×1 matrix":          {sdpt3Base, {"At": cells(1, column(1, 0, 0, 1))}},
+		"At{2}(1,1) is 2":                {sdpt3Base, {"At": cells(1, row(), column(2, 1, 1, 1))}},
+		"C{1} is a 1×2 matrix":           {sdpt3Base, {"C": cells(1, row(1, 2))}},
+		"Bt comes without bounds":        {sdpt3Base, {"Bt": cells(1, column(1, 0, 0))}},
+		"Q is missing":                   {sdpt3Base, {"Ht": cells(1, column(1, 0, 0))}},
+		"par.pfun is text, and MATLAB":   {sdpt3Base, {"par": structOf(arrays{"pfun": matfile.String("project")})}},
+		"tol is -1":                      {sdpt3Base, {"tol": row(-1)}},
+		"objective{1}.block must be":     {sdpt3Base, term(arrays{"block": row(2)})},
+		"either linear or entrywise":     {sdpt3Base, term(arrays{"block": row(1), "Tt": cells(1, column(1, 0, 0))})},
+		"out of all proportion": {sedumiBase, {
+			"A": {Class: matfile.Sparse, Rows: 1e9, Cols: 4, Start: make([]int32, 5)}, "b": row(0),
+		}},
+	} {
+		if _, err := Read(context.Background(), encoded(t, vars...), new(limit.Budget)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestOtherSolversSolutions(t *testing.T) {
+	x := []float64{0.5, -0.5, -0.5, 0.5}
+	want := &model.Solution{Blocks: []model.Factor{{Data: x}}, Y: []float64{-1}}
+	for _, vars := range []arrays{{"x": column(x...)}, {"X": cells(1, matfile.Matrix(2, 2, x))}} {
+		got, _, err := ReadSolution(context.Background(), encoded(t, vars, arrays{"y": row(-1)}), baseProblem(), new(limit.Budget))
+		if err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("got %+v, %v", got, err)
+		}
+	}
+}
+
+func TestSolutionRefusals(t *testing.T) {
+	for want, vars := range map[string]arrays{
+		"has no solution":            sedumiBase,
+		"use a newer sdpfplus":       {"format_version": row(2)},
+		"a factor with 2 rows":       {"R": cells(1, column(1, 2, 3))},
+		"the problem's 1 blocks":     {"R": cells(2, column(1, 2), column(1))},
+		"the problem's 1 constraint": {"R": cells(1, column(1, 2)), "y": row(1, 2)},
+		"the problem's 4 variables":  {"x": column(1, 2)},
+	} {
+		if _, _, err := ReadSolution(context.Background(), encoded(t, vars), baseProblem(), new(limit.Budget)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestUnsvec(t *testing.T) {
+	for j := range 1 << 16 {
+		for _, i := range [...]int{0, j} {
+			if gotI, gotJ := unsvec(triangle(j) + i); gotI != i || gotJ != j {
+				t.Fatalf("(%d, %d) came back as (%d, %d)", i, j, gotI, gotJ)
+			}
+		}
+	}
+}

@@ -1,0 +1,179 @@
+package format
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+	"github.com/sdpfplus/sdpfplus/internal/format/mat/matfile"
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/testproblem"
+)
+
+func measure(p *model.Problem, s *model.Solution) kkt.Residuals {
+	return kkt.NewChecker(p, nil, 0).Measure(context.Background(), s, 1e-9)
+}
+
+func saved(t testing.TB, name string, p *model.Problem, s *model.Solution, summary Summary) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := WriteSolution(path, p, s, summary); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func variables(t testing.TB, path string) matfile.Variables {
+	t.Helper()
+	vars, _, err := matfile.Read(bytes.NewReader(content(t, path)), func(string) bool { return true }, new(limit.Budget))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return vars
+}
+
+// randomPoint fits the problem and has every optional part.
+func randomPoint(p *model.Problem) *model.Solution {
+	random := rand.New(rand.NewPCG(7, 8))
+	draw := func(n int) []float64 {
+		values := make([]float64, n)
+		for k := range values {
+			values[k] = random.NormFloat64()
+		}
+		return values
+	}
+	s := &model.Solution{
+		Y: draw(len(p.RHS)), Inequality: draw(len(p.Lower)), Conic: draw(len(p.Offset)),
+		Resume: &model.Resume{Stage: "palm", State: map[string]float64{"penalty": 3, "steps": 40}},
+	}
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		f := model.Factor{Data: draw(b.N)}
+		if b.Kind == model.Semidefinite {
+			f = model.Factor{Rank: 2 + k, Data: draw(b.N * (2 + k))}
+		}
+		if s.Blocks, s.Identity = append(s.Blocks, f), append(s.Identity, draw(k%2)); b.Bounded() {
+			s.Bound = append(s.Bound, slices.Repeat(draw(1), b.Len()))
+		}
+	}
+	return s
+}
+
+// shapedProblems have between them every way in which a file's blocks differ from the model's.
+var shapedProblems = []string{
+	"forms/clean.dat-s", "forms/sedumi-all-cones.mat", "forms/sdpt3-sub-blocks.mat", "forms/bounds.mat",
+	"forms/inequalities.mat", "forms/cone-constraint.mat", "forms/no-constraints.dat-s", "writers/octave-complex.mat",
+}
+
+func TestMATSolutionsRoundTripExactly(t *testing.T) {
+	for _, name := range shapedProblems {
+		p := mustRead(t, sample(name))
+		want := randomPoint(p)
+		summary := Summary{Numbers: map[string]float64{"fval": 2}, Texts: map[string]string{"status": "stalled"}, Slack: kkt.NewChecker(p, nil, 0).Slack(want)}
+		path := saved(t, "x.MAT", p, want, summary)
+		f, err := ReadSolutionFile(context.Background(), path, p, ReadOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := f.Solution
+		gotResume, wantResume := got.Resume, want.Resume
+		got.Resume, want.Resume = nil, nil
+		if fmt.Sprint(got, gotResume) != fmt.Sprint(want, wantResume) || f.Status != model.Stalled {
+			t.Errorf("%s: got %v, want %v", name, got, want)
+		}
+		if vars := variables(t, path); vars.Get("fval").Real[0] != 2 || vars.Get("S").Len() != vars.Get("R").Len() || LooksLikeProblem(path) {
+			t.Errorf("%s: the summary is wrong", name)
+		}
+	}
+}
+
+func TestSubBlocksShareOneFactor(t *testing.T) {
+	p := mustRead(t, sample("forms/sdpt3-sub-blocks.mat"))
+	s := randomPoint(p)
+	r := variables(t, saved(t, "x.mat", p, s, Summary{})).Get("R")
+	if f := r.Cells[0]; r.Len() != 1 || f.Rows != 10 || f.Cols != 5 || f.Real[5] != 0 || f.Real[2*10+5] != s.Blocks[1].Data[0] {
+		t.Errorf("R is %+v", f)
+	}
+}
+
+// The file's script derives the solution: t = 5, z = 3 + 4i and X = RRᴴ with R = [1; 0.6 + 0.8i]/√2.
+func TestComplexProblem(t *testing.T) {
+	p := mustRead(t, sample("writers/octave-complex.mat"))
+	h := math.Sqrt(0.5)
+	s := &model.Solution{Y: []float64{1, 2, 3, 4, 5}, Blocks: []model.Factor{{Data: []float64{5, 3, 4}}, {Rank: 1, Data: []float64{h, 0.6 * h, 0, 0.8 * h}}}}
+	if r := measure(p, s); r.Pfeas > 1e-14 || math.Abs(r.Fval-5.5) > 1e-14 {
+		t.Errorf("the known solution has %+v", r)
+	}
+	vars := variables(t, saved(t, "x.mat", p, s, Summary{}))
+	z, r, y := vars.Get("R").Cells[0], vars.Get("R").Cells[1], vars.Get("y")
+	got := fmt.Sprint(z.Real, z.Imag, r.Real, r.Imag, y.Real, y.Imag)
+	if want := fmt.Sprint("[5 3] [0 4] ", []float64{h, 0.6 * h}, []float64{0, 0.8 * h}, " [1 2 3] [0 4 5]"); got != want {
+		t.Errorf("stored %s, want %s", got, want)
+	}
+}
+
+func TestCSDPSolutionsStayOptimal(t *testing.T) {
+	for _, c := range testproblem.Linear() {
+		if c.Solution == nil {
+			continue
+		}
+		path := saved(t, "x.sol", c.Problem, c.Solution, Summary{})
+		f, err := ReadSolutionFile(context.Background(), path, c.Problem, ReadOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r := measure(c.Problem, f.Solution); !r.Optimal(1e-9) || f.Negative > 1e-12 || LooksLikeProblem(path) {
+			t.Errorf("%s: %+v, negative part %g", c.Name, r, f.Negative)
+		}
+	}
+}
+
+func TestCSDPSlackAndSigns(t *testing.T) {
+	p := &model.Problem{RHS: []float64{1}, Blocks: []model.Block{{
+		Kind: model.Semidefinite, N: 2,
+		C: model.Map{LowRank: []model.RankOne{{Weight: 1, Vector: []float64{1, 2}}}},
+		A: testproblem.Sparse(testproblem.Entry(0, 1, 1, 1)),
+	}}}
+	s := &model.Solution{Y: []float64{0.5}, Blocks: []model.Factor{{Rank: 1, Data: []float64{0, 3}}}}
+	const want = "-0.5\n1 1 1 1 1\n1 1 1 2 2\n1 1 2 2 3.5\n2 1 2 2 9\n"
+	for _, summary := range []Summary{{}, {Slack: kkt.NewChecker(p, nil, 0).Slack(s)}} {
+		if got := string(content(t, saved(t, "x", p, s, summary))); got != want {
+			t.Errorf("wrote %q, want %q", got, want)
+		}
+	}
+	ray := Summary{Texts: map[string]string{"status": string(model.PrimalInfeasible)}}
+	if got := string(content(t, saved(t, "x", p, &model.Solution{Y: s.Y}, ray))); got != "-0.5\n1 1 2 2 -0.5\n" {
+		t.Errorf("wrote the certificate %q", got)
+	}
+}
+
+func TestSolutionFromCSDP(t *testing.T) {
+	p := mustRead(t, sample("forms/clean.dat-s"))
+	s, err := ReadSolution(context.Background(), sample("writers/csdp-clean.sol"), p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r := measure(p, s); !r.Optimal(1e-7) || math.Abs(p.FileObjective(r.Fval)-9.0225425) > 1e-6 {
+		t.Errorf("got %+v", r)
+	}
+	const y = "0 0 0 0 0 0\n"
+	if f, err := ReadSolutionFile(context.Background(), "-", p, piped([]byte(y+"2 1 1 2 3\n"))); err != nil || math.Abs(f.Negative-3) > 1e-12 {
+		t.Errorf("an indefinite X gave %+v, %v", f, err)
+	}
+	for text, want := range map[string]string{
+		"1\n2 1 1 1 1\n": "line 1: the line does not hold the problem's 6", y + "0 1 1 1 1\n": "line 2: there is no matrix 0",
+		y + "2 1 1 6 1\n": "line 2: position (1, 6)", "objValPrimal = 1\n": "CSDP's format",
+	} {
+		if _, err := ReadSolutionFile(context.Background(), "-", p, piped([]byte(text))); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}

@@ -1,0 +1,108 @@
+package format
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/testproblem"
+)
+
+// rewritten returns the problem that a file in the layout gives back, in the sign that p has.
+func rewritten(t *testing.T, p *model.Problem, layout string) *model.Problem {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "problem")
+	if err := WriteProblem(path, p, layout); err != nil {
+		t.Fatal(err)
+	}
+	again := mustRead(t, path)
+	again.Negated = p.Negated
+	return again
+}
+
+// spelled shows every digit of a problem, without telling empty slices from absent ones.
+func spelled(p *model.Problem) string {
+	own := *p
+	own.Origin = nil
+	return fmt.Sprint(own)
+}
+
+func TestRandomProblemsRoundTripExactly(t *testing.T) {
+	for layout, kinds := range map[string]string{SDPA: "sl", SeDuMi: "qrs", SDPT3: "sslfq"} {
+		for seed := range uint64(30) {
+			random := rand.New(rand.NewPCG(seed, 0))
+			shapes := make([]testproblem.Shape, []int{1, 2, 5, 120}[seed%4])
+			for k := range shapes {
+				shapes[k] = testproblem.Shape{Kind: model.Kind(kinds[random.IntN(len(kinds))]), N: 3 + random.IntN(6)}
+			}
+			if layout == SeDuMi {
+				slices.SortStableFunc(shapes, func(a, b testproblem.Shape) int { return int(a.Kind) - int(b.Kind) })
+				shapes = append([]testproblem.Shape{{Kind: model.Free, N: 2}, {Kind: model.Nonnegative, N: 3}}, shapes...)
+			}
+			p := testproblem.Planted(seed, 1+random.IntN(6), shapes...).Problem
+			p.Negated = layout == SDPA
+			if changes := Changes(p, layout); len(changes) > 0 || spelled(rewritten(t, p, layout)) != spelled(p) {
+				t.Errorf("%s, seed %d: the problem changed (%v)", layout, seed, changes)
+			}
+		}
+	}
+}
+
+func TestGeneralProblemsRoundTripExactly(t *testing.T) {
+	problems := map[string]*model.Problem{}
+	for _, name := range []string{
+		"bounds", "inequalities", "cone-constraint", "facial", "low-rank-constraint", "low-rank-objective",
+		"nearest-square", "nearest-huber", "log-likelihood", "trace-and-exp", "sdpt3-sub-blocks",
+	} {
+		problems[name] = mustRead(t, sample("forms/"+name+".mat"))
+	}
+	problems["facial"].Defaults = model.Defaults{Tol: 1e-3, MaxIter: 7, MaxTime: 1e9}
+	problems["no-constraints"] = mustRead(t, sample("forms/no-constraints.dat-s"))
+	for _, c := range testproblem.General() {
+		if len(unheld(c.Problem, SDPT3)) == 0 {
+			problems["built "+c.Name] = c.Problem
+		}
+	}
+	for name, p := range problems {
+		if got := spelled(rewritten(t, p, ChooseLayout("x.mat", p))); got != spelled(p) {
+			t.Errorf("%s came back as\n%s, want\n%s", name, got, spelled(p))
+		}
+	}
+}
+
+func TestLowRankPartsAreMultipliedOut(t *testing.T) {
+	p := mustRead(t, sample("forms/low-rank-objective.mat"))
+	want := testproblem.Sparse(testproblem.Outer(0, -1, testproblem.Ones(5))...)
+	for _, layout := range []string{SDPA, SeDuMi} {
+		if got := rewritten(t, p, layout).Blocks[0].C; !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: C is %v", layout, got)
+		}
+		if changes := Changes(p, layout); !strings.Contains(strings.Join(changes, ""), "low-rank") {
+			t.Errorf("%s: the changes are %q", layout, changes)
+		}
+	}
+}
+
+func TestLayoutsSayWhatTheyCannotHold(t *testing.T) {
+	for _, c := range []struct{ file, layout, want string }{
+		{"sedumi-all-cones", SDPA, "free variables, second-order cones, rotated cones; write a .mat file with --layout sedumi"},
+		{"sedumi-all-cones", SDPT3, "rotated cones"},
+		{"bounds", SeDuMi, "entrywise bounds; write a .mat file with --layout sdpt3"},
+		{"inequalities", SDPA, "inequalities"},
+		{"cone-constraint", SDPA, "a conic constraint"},
+		{"facial", SeDuMi, "faces"},
+		{"nearest-huber", SDPA, "a nonlinear objective"},
+	} {
+		dir := t.TempDir()
+		err := WriteProblem(filepath.Join(dir, "x"), mustRead(t, sample("forms/"+c.file+".mat")), c.layout)
+		if left, _ := os.ReadDir(dir); err == nil || !strings.Contains(err.Error(), "cannot hold "+c.want) || len(left) > 0 {
+			t.Errorf("%s as %s: got %v and files %v, want %q", c.file, c.layout, err, left, c.want)
+		}
+	}
+}
