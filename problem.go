@@ -42,6 +42,7 @@ type Problem struct {
 
 	objective    Objective
 	restrictions []restriction
+	boxes        map[Block]box // bounds that have become part of the projection onto P
 	sets         []rowSet
 
 	mu      sync.Mutex // guards the work that the first use after a change does
@@ -120,6 +121,7 @@ func (p *Problem) AddCone(cone Cone, rows ...Affine) int {
 // all entries, or a value for each entry, a matrix being symmetric and written out in full.
 func (p *Problem) SetBounds(b Block, lower, upper []float64) {
 	if block := p.edit("SetBounds", b); block != nil {
+		delete(p.boxes, b)
 		block.Lower, block.Upper = append([]float64(nil), lower...), append([]float64(nil), upper...)
 	}
 }

@@ -28,6 +28,9 @@ type restriction struct {
 	blocks []Block
 }
 
+// box is one factor of P: the bounds of a block.
+type box struct{ lower, upper model.Field }
+
 // rowSet is one factor of Q that a user gave: a set in place of one of the problem's cones.
 type rowSet struct {
 	set  Projection
@@ -67,17 +70,38 @@ func (p *Problem) bindFunctions() error {
 	if len(p.sets) > 0 {
 		p.data.ProjectQ = p.projectRows
 	}
+	if len(p.restrictions) == 0 {
+		return nil
+	}
+	p.data.ProjectP = nil
+	if err := p.data.Validate(); err != nil { // while the bounds are still where it looks for them
+		return err
+	}
+	p.data.ProjectP = p.projectBlocks
+	p.boxBounds()
 	restricted := make(map[Block]bool)
 	for _, r := range p.restrictions {
 		for _, b := range r.blocks {
-			if restricted[b] || p.data.Blocks[b].Bounded() {
+			if _, bounded := p.boxes[b]; bounded || restricted[b] {
 				return fmt.Errorf("block %d is in two sets: give one projection on their intersection", b)
 			}
 			restricted[b] = true
 		}
-		p.data.ProjectP = p.projectBlocks
 	}
 	return nil
+}
+
+// boxBounds moves the blocks' bounds into the projection, since the solver takes P in one form only.
+func (p *Problem) boxBounds() {
+	if p.boxes == nil {
+		p.boxes = make(map[Block]box)
+	}
+	for k := range p.data.Blocks {
+		if block := &p.data.Blocks[k]; block.Bounded() {
+			p.boxes[Block(k)] = box{block.Lower, block.Upper}
+			block.Lower, block.Upper = nil, nil
+		}
+	}
 }
 
 // projectRows projects on Q, the product of the cones and the user's sets.
@@ -96,11 +120,9 @@ func (p *Problem) projectRows(v []float64) {
 
 // projectBlocks projects on P, the product of the blocks' bounds and the user's sets.
 func (p *Problem) projectBlocks(x [][]float64) {
-	for k := range x {
-		if block := &p.data.Blocks[k]; block.Bounded() {
-			for i, value := range x[k] {
-				x[k][i] = min(max(value, block.Lower.At(i, math.Inf(-1))), block.Upper.At(i, math.Inf(1)))
-			}
+	for b, bounds := range p.boxes {
+		for i, value := range x[b] {
+			x[b][i] = min(max(value, bounds.lower.At(i, math.Inf(-1))), bounds.upper.At(i, math.Inf(1)))
 		}
 	}
 	for _, r := range p.restrictions {
