@@ -65,9 +65,9 @@ func (p *product) run(w crew) {
 	case parts == 1:
 		p.block(0, m, 0, n)
 	case max(m, n) <= blockCols && depth >= 4*max(m, n):
-		p.splitDepth(w.team)
+		p.splitDepth(w.team, parts)
 	default:
-		p.splitOutput(w.team)
+		p.splitOutput(w.team, parts)
 	}
 }
 
@@ -111,8 +111,8 @@ type outputTasks struct {
 
 var outputSpreader spreader[outputTasks]
 
-func (p *product) splitOutput(team *par.Team) {
-	m, n, parts := p.c.Rows, p.width(p.c.Rows-1), team.Size()
+func (p *product) splitOutput(team *par.Team, parts int) {
+	m, n := p.c.Rows, p.width(p.c.Rows-1)
 	across := ceilDiv(n, blockCols)
 	down := min(ceilDiv(tasksPerPart*parts, across), ceilDiv(m, taskRows))
 	switch {
@@ -152,8 +152,8 @@ type depthTasks struct {
 
 var depthSpreader spreader[depthTasks]
 
-func (p *product) splitDepth(team *par.Team) {
-	m, parts := p.c.Rows, team.Size()
+func (p *product) splitDepth(team *par.Team, parts int) {
+	m := p.c.Rows
 	partials, space := borrowMatrix((parts-1)*m, p.c.Cols)
 	defer space.release()
 	depthSpreader.run(team, parts, depthTasks{*p, parts, partials})

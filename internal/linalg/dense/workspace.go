@@ -69,12 +69,12 @@ func (w crew) stopped() bool { return w.ctx.Err() != nil }
 
 func (w crew) alone() crew { return crew{ctx: w.ctx} }
 
-// partsFor is the size of the team if the work, a product of three counts, exceeds the threshold.
+// partsFor shares out work, a product of three counts, so that each part has half the threshold or more.
 func (w crew) partsFor(l, m, n, threshold int) int {
 	if w.team == nil || l*m*n < threshold {
 		return 1
 	}
-	return w.team.Size()
+	return min(w.team.Size(), 2*l*m*n/threshold)
 }
 
 // task is work in numbered items that do not depend on each other.
