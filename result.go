@@ -63,10 +63,11 @@ type Stage struct {
 	Name           string // "sdpf", "palm" or "ipm"
 	Reason         string // why it ended, such as "converged" or "degenerate"
 	Iterations     int
-	InnerSteps     int    // conjugate-gradient iterations, or steps on subproblems
-	Choleskys      int    // Cholesky factorisations
-	Degenerate     bool   // whether it found the problem primal degenerate
-	Preconditioner string // the last one in use, if any
+	InnerSteps     int           // conjugate-gradient iterations, or steps on subproblems
+	Choleskys      int           // Cholesky factorisations
+	Degenerate     bool          // whether it found the problem primal degenerate
+	Preconditioner string        // the last one in use, if any
+	Began          time.Duration // since the solve began
 	Elapsed        time.Duration
 }
 
@@ -81,7 +82,7 @@ type Progress struct {
 	Elapsed                   time.Duration
 }
 
-func newResult(problem *model.Problem, outcome *solver.Result, elapsed time.Duration) *Result {
+func newResult(problem *model.Problem, outcome *solver.Result, began time.Time) *Result {
 	measured := outcome.Residuals
 	result := &Result{
 		Status:           Status(outcome.Status),
@@ -98,13 +99,13 @@ func newResult(problem *model.Problem, outcome *solver.Result, elapsed time.Dura
 		CertificateError: outcome.CertificateError,
 		Presolve:         outcome.Presolve,
 		Warnings:         outcome.Warnings,
-		Elapsed:          elapsed,
+		Elapsed:          time.Since(began),
 	}
 	for _, run := range outcome.Stages {
 		result.Stages = append(result.Stages, Stage{
 			Name: run.Name, Reason: string(run.Reason),
 			Iterations: run.Iterations, InnerSteps: run.InnerSteps, Choleskys: run.Choleskys,
-			Degenerate: run.Degenerate, Preconditioner: run.Weight, Elapsed: run.Elapsed,
+			Degenerate: run.Degenerate, Preconditioner: run.Weight, Began: run.Began.Sub(began), Elapsed: run.Elapsed,
 		})
 	}
 	return result

@@ -60,7 +60,7 @@ func Solve(ctx context.Context, p *Problem, options Options) (*Result, error) {
 		}
 		outcome = stoppedEarly(ctx)
 	}
-	return newResult(problem, outcome, time.Since(began)), nil
+	return newResult(problem, outcome, began), nil
 }
 
 func driverOptions(problem *model.Problem, options Options) (solver.Options, error) {

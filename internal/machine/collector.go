@@ -9,7 +9,7 @@ import (
 
 // minHeadroom is the garbage that may gather between collections, however small the live heap. More
 // spares short solves a collection, which stops the worker team; less keeps their peak memory low.
-const minHeadroom = 64 << 20
+const minHeadroom = 32 << 20
 
 // heapFloor is the least heap that the runtime aims for at GOGC=100; it scales with GOGC.
 const heapFloor = 4 << 20

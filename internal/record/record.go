@@ -64,6 +64,7 @@ type Stage struct {
 	Iterations     int     `json:"iterations"`
 	Seconds        float64 `json:"seconds"`
 	Reason         string  `json:"reason"`
+	Began          float64 `json:"began"` // seconds since the reading began
 	InnerSteps     int     `json:"inner_steps"`
 	Choleskys      int     `json:"choleskys"`
 	Degenerate     bool    `json:"degenerate"`
@@ -130,7 +131,7 @@ func (r *Record) Complete(result *sdpfplus.Result) {
 	for _, stage := range result.Stages {
 		r.Stages = append(r.Stages, Stage{
 			Name: stage.Name, Iterations: stage.Iterations, Seconds: stage.Elapsed.Seconds(), Reason: stage.Reason,
-			InnerSteps: stage.InnerSteps, Choleskys: stage.Choleskys,
+			Began: r.ReadSeconds.Or(0) + stage.Began.Seconds(), InnerSteps: stage.InnerSteps, Choleskys: stage.Choleskys,
 			Degenerate: stage.Degenerate, Preconditioner: Text(stage.Preconditioner),
 		})
 		r.Iterations += stage.Iterations

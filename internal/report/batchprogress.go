@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/job"
@@ -21,24 +20,17 @@ const barWidth = 20
 type BatchMonitor struct {
 	*console
 	total int
-	began time.Time
 
 	state        sync.Mutex
 	running      []string
 	done, reused int
 	unsettled    int
-	ticker       *time.Timer
 }
 
 // NewBatchMonitor returns a monitor of the given number of problems that writes to out. Close it afterwards.
 func NewBatchMonitor(out io.Writer, verbosity Verbosity, total, jobs, threads int) *BatchMonitor {
-	m := &BatchMonitor{console: newConsole(out, verbosity), total: total, began: time.Now()}
+	m := &BatchMonitor{console: newConsole(out, verbosity), total: total}
 	m.inform(fmt.Sprintf("sdpfplus %s: %s, %d at a time on %s each", sdpfplus.Version, count(total, "problem"), jobs, count(threads, "thread")))
-	if m.terminal {
-		m.state.Lock()
-		defer m.state.Unlock()
-		m.ticker = time.AfterFunc(0, m.redraw)
-	}
 	return m
 }
 
@@ -55,23 +47,17 @@ func (m *BatchMonitor) Skipped(files []string) {
 	m.inform("passing over what is not a problem: " + strings.Join(names, ", "))
 }
 
-func (m *BatchMonitor) redraw() {
-	m.state.Lock()
-	defer m.state.Unlock()
-	if m.ticker == nil {
-		return
-	}
-	filled := barWidth * m.done / max(m.total, 1)
-	line := fmt.Sprintf("%s%s %d/%d  %s", strings.Repeat("█", filled), strings.Repeat("░", barWidth-filled),
-		m.done, m.total, time.Since(m.began).Truncate(time.Second))
+func (m *BatchMonitor) showBar() {
+	filled := barWidth * m.done / m.total
+	bar := fmt.Sprintf("%s%s %d/%d", strings.Repeat("█", filled), strings.Repeat("░", barWidth-filled), m.done, m.total)
 	if m.unsettled > 0 {
-		line += fmt.Sprintf("  %d not solved", m.unsettled)
+		bar += fmt.Sprintf(", %d not solved", m.unsettled)
 	}
+	running := " s"
 	for _, file := range m.running {
-		line += "  " + filepath.Base(file)
+		running += "  " + filepath.Base(file)
 	}
-	m.show(line)
-	m.ticker.Reset(redrawEvery)
+	m.show(bar, running)
 }
 
 // Started adds a file to those shown as running.
@@ -80,6 +66,7 @@ func (m *BatchMonitor) Started(file string) job.Observer {
 	defer m.state.Unlock()
 	m.announceReuse()
 	m.running = append(m.running, file)
+	m.showBar()
 	return batchObserver{m.console, file}
 }
 
@@ -99,6 +86,7 @@ func (m *BatchMonitor) Finished(r *record.Record, reused bool) {
 	if !record.Settled(r.Status) {
 		m.unsettled++
 	}
+	m.showBar()
 	if reused {
 		m.reused++
 	} else if !m.terminal {
@@ -113,8 +101,7 @@ func (m *BatchMonitor) Finished(r *record.Record, reused bool) {
 func (m *BatchMonitor) Close() {
 	m.state.Lock()
 	defer m.state.Unlock()
-	m.ticker = nil
-	m.show("")
+	m.hide()
 	m.announceReuse()
 }
 

@@ -36,7 +36,7 @@ func WritePlot(w io.Writer, r *record.Record, trace []sdpfplus.Progress, png boo
 	const width, height, margin = 8 * vg.Inch, 5.6 * vg.Inch, 10
 	end := max(r.Seconds, 1e-3)
 	residuals, ranks := residualPlot(r, trace, end), rankPlot(r, trace, end)
-	markStages(residuals, ranks, trace)
+	markStages(residuals, ranks, r.Stages)
 
 	var picture vg.CanvasWriterTo = vgsvg.New(width, height)
 	if png {
@@ -56,7 +56,7 @@ func WritePlot(w io.Writer, r *record.Record, trace []sdpfplus.Progress, png boo
 
 func residualPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plot.Plot {
 	p := newPlot(fmt.Sprintf("%s: %s in %s s", Plain(filepath.Base(r.File)), spaced(string(r.Status)), seconds(r.Seconds)), "", "relative residual")
-	p.Legend.Top = true
+	p.Legend.Top, p.Legend.Padding = true, 2
 	for i, series := range []struct {
 		name  string
 		value func(sdpfplus.Progress) float64
@@ -113,25 +113,16 @@ func rankPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plot.Pl
 	if r.Rank() > 0 {
 		p.Add(&plotter.Scatter{XYs: plotter.XYs{{X: end, Y: float64(r.Rank())}}, GlyphStyle: draw.GlyphStyle{Color: palette[0], Radius: 2.5, Shape: draw.CircleGlyph{}}})
 	}
-	step := math.Ceil(max(p.Y.Max, 1) * 1.05 / 4)
-	var ticks plot.ConstantTicks
-	for k := range 5 {
-		ticks = append(ticks, plot.Tick{Value: float64(k) * step, Label: fmt.Sprintf("%.0f", float64(k)*step)})
-	}
-	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = 0, 4*step, ticks
+	p.Y.Min, p.Y.Max = 0, max(1.15*p.Y.Max, 4)
+	p.Y.Tick.Marker = roundTicks(4)
 	p.X.Min, p.X.Max = 0, legendRoom*end
 	return p
 }
 
-// markStages draws a rule where each stage first reports, and names the stage in the upper plot.
-func markStages(upper, lower *plot.Plot, trace []sdpfplus.Progress) {
-	previous, marked := "", 0
-	for _, at := range trace {
-		if at.Stage == previous {
-			continue
-		}
-		previous = at.Stage
-		x := at.Elapsed.Seconds()
+// markStages draws a rule where each stage began, and names the stage in the upper plot.
+func markStages(upper, lower *plot.Plot, stages []record.Stage) {
+	for i, stage := range stages {
+		x := stage.Began
 		for _, p := range []*plot.Plot{upper, lower} {
 			rule := newRule(plotter.XY{X: x, Y: p.Y.Min}, plotter.XY{X: x, Y: p.Y.Max})
 			rule.Dashes = nil
@@ -140,10 +131,9 @@ func markStages(upper, lower *plot.Plot, trace []sdpfplus.Progress) {
 		style := upper.Legend.TextStyle
 		style.YAlign = draw.YTop
 		upper.Add(&plotter.Labels{
-			XYs: plotter.XYs{{X: x, Y: upper.Y.Max}}, Labels: []string{at.Stage}, TextStyle: []draw.TextStyle{style},
-			Offset: vg.Point{X: 3, Y: -11 * vg.Length(marked%3)}, // stages may begin close together
+			XYs: plotter.XYs{{X: x, Y: upper.Y.Max}}, Labels: []string{stage.Name}, TextStyle: []draw.TextStyle{style},
+			Offset: vg.Point{X: 3, Y: -11 * vg.Length(i%3)}, // stages may begin close together
 		})
-		marked++
 	}
 }
 
@@ -156,6 +146,7 @@ func newPlot(title, xLabel, yLabel string) *plot.Plot {
 		style.Font.Variant, style.Font.Size = "Sans", 10
 	}
 	p.Title.TextStyle.Font.Size, p.Title.Padding = 12, 6
+	p.X.Tick.Marker = roundTicks(10)
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
 	p.Add(grid)
@@ -170,13 +161,30 @@ func newRule(from, to plotter.XY) *plotter.Line {
 	return &plotter.Line{XYs: plotter.XYs{from, to}, LineStyle: draw.LineStyle{Color: color.Gray{Y: 90}, Width: 0.6, Dashes: []vg.Length{4, 3}}}
 }
 
+// roundTicks marks an axis that starts at zero in at most so many steps of 1, 2 or 5 times a power of ten.
+func roundTicks(most float64) plot.Ticker {
+	return plot.TickerFunc(func(_, high float64) []plot.Tick {
+		step := math.Pow(10, math.Floor(math.Log10(high/most)))
+		for _, factor := range []float64{2, 2.5, 2} {
+			if high/step > most {
+				step *= factor
+			}
+		}
+		var ticks []plot.Tick
+		for k := 0.0; k*step <= high; k++ {
+			ticks = append(ticks, plot.Tick{Value: k * step, Label: fmt.Sprintf("%.6g", k*step)})
+		}
+		return ticks
+	})
+}
+
 // powerTicks marks an axis that holds logarithms at up to nine whole powers.
 func powerTicks(label func(power float64) string) plot.Ticker {
 	return plot.TickerFunc(func(low, high float64) []plot.Tick {
 		var ticks []plot.Tick
 		step := cmp.Or(math.Ceil((high-low)/9), 1)
 		for power := step * math.Ceil(low/step); power <= high; power += step {
-			ticks = append(ticks, plot.Tick{Value: power, Label: label(power + 0)})
+			ticks = append(ticks, plot.Tick{Value: power, Label: label(power + 0)}) // adding zero turns −0 into 0
 		}
 		return ticks
 	})

@@ -10,13 +10,11 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/record"
 )
 
-// How often progress is shown: often enough to look alive on a terminal, seldom enough to keep a log short.
-const (
-	redrawEvery = 100 * time.Millisecond
-	logEvery    = 5 * time.Second
-)
+// logEvery is seldom enough to keep the progress in a log short.
+const logEvery = 5 * time.Second
 
-const progressLayout = "%-5s %6s %15s %8s %8s %8s %8s %5s %8s"
+// progressLayout has every column but the last, the seconds.
+const progressLayout = "%-5s %6s %15s %8s %8s %8s %8s %5s"
 
 // SolveMonitor shows one solve: a header, and its iterations as they come.
 type SolveMonitor struct {
@@ -36,8 +34,8 @@ func NewSolveMonitor(out io.Writer, verbosity Verbosity) *SolveMonitor {
 }
 
 // Started returns the monitor itself.
-func (m *SolveMonitor) Started(file string) job.Observer {
-	m.show("reading " + file)
+func (m *SolveMonitor) Started(string) job.Observer {
+	m.show("reading", " s")
 	return m
 }
 
@@ -46,10 +44,9 @@ func (m *SolveMonitor) Loaded(r record.Record) {
 	if m.verbosity == Quiet {
 		return
 	}
-	m.show("")
 	m.inform(fmt.Sprintf("sdpfplus %s, %s kernel, %s", r.Version, r.Kernel, count(r.Settings.Threads, "thread")))
 	m.inform(r.File + ": " + describeSize(r.Size))
-	m.show("preparing")
+	m.show("starting", " s")
 }
 
 // Warn writes a warning.
@@ -64,26 +61,23 @@ func (m *SolveMonitor) Progress(at sdpfplus.Progress) {
 		return
 	}
 	if m.last.Stage == "" {
-		m.inform(fmt.Sprintf(progressLayout, "stage", "iter", "objective", "pfeas", "dfeas", "comp", "pdgap", "rank", "seconds"))
+		m.inform(fmt.Sprintf(progressLayout, "stage", "iter", "objective", "pfeas", "dfeas", "comp", "pdgap", "rank") + "  seconds")
 	}
 	if at.Stage != m.last.Stage {
 		m.endStage()
 		m.due = 0
 	}
 	m.last, m.written = at, false
-	switch {
-	case at.Elapsed < m.due && m.verbosity != Verbose:
-	case m.terminal:
-		m.show(progressLine(at))
-		m.due = at.Elapsed + redrawEvery
-	default:
+	if m.terminal {
+		m.show(progressColumns(at), "")
+	} else if at.Elapsed >= m.due || m.verbosity == Verbose {
 		m.inform(progressLine(at))
 		m.written, m.due = true, at.Elapsed+logEvery
 	}
 }
 
 func (m *SolveMonitor) endStage() {
-	m.show("")
+	m.hide()
 	if !m.written {
 		m.inform(progressLine(m.last))
 		m.written = true
@@ -108,7 +102,11 @@ func (m *SolveMonitor) Finished(r *record.Record, reused bool) {
 }
 
 func progressLine(at sdpfplus.Progress) string {
+	return fmt.Sprintf("%s %8s", progressColumns(at), seconds(at.Elapsed.Seconds()))
+}
+
+func progressColumns(at sdpfplus.Progress) string {
 	return fmt.Sprintf(progressLayout, at.Stage, fmt.Sprint(at.Iteration), objective(record.Number(at.Objective)),
 		residual(record.Number(at.Pfeas)), residual(record.Number(at.Dfeas)), residual(record.Number(at.Comp)),
-		residual(record.Number(at.Pdgap)), positive(at.Rank), seconds(at.Elapsed.Seconds()))
+		residual(record.Number(at.Pdgap)), positive(at.Rank))
 }

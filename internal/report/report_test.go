@@ -104,7 +104,7 @@ func twoStages() []sdpfplus.Progress {
 
 func TestPlotMarksStages(t *testing.T) {
 	r := record.New("a", record.Settings{Tol: 1e-6})
-	r.Seconds = 20
+	r.Seconds, r.Stages = 20, []record.Stage{{Name: "sdpf"}, {Name: "palm", Began: 9.5}}
 	text := xmlText(t, written(t, func(w io.Writer) error { return WritePlot(w, &r, twoStages(), false) }))
 	if !strings.Contains(text, "sdpf") || !strings.Contains(text, "palm") || strings.Contains(text, "dfeas") {
 		t.Errorf("the plot says %v", strings.Fields(text))

@@ -73,7 +73,7 @@ func Results(records []record.Record, format Format) *Table {
 	t := &Table{Columns: []Column{
 		{Title: "problem"}, {Title: "status", Verdicts: true}, {Title: "objective", Numeric: true},
 		{Title: "pfeas", Numeric: true, Optional: true}, {Title: "dfeas", Numeric: true, Optional: true},
-		{Title: "comp", Numeric: true, Optional: true}, {Title: "pdgap", Numeric: true, Optional: true},
+		{Title: "pdgap", Numeric: true, Optional: true}, {Title: "comp", Numeric: true, Optional: true},
 		{Title: "rank", Numeric: true, Optional: true}, {Title: "stages", Optional: true}, {Title: "seconds", Numeric: true},
 	}}
 	files := make([]string, len(records))
@@ -82,8 +82,8 @@ func Results(records []record.Record, format Format) *Table {
 	}
 	for i, name := range shortNames(files) {
 		r := &records[i]
-		t.Add(name, string(r.Status), objective(r.Objective), residual(r.Pfeas), residual(r.Dfeas), residual(r.Comp),
-			residual(r.Pdgap), positive(r.Rank()), cmp.Or(r.Route(), absent), seconds(r.Seconds))
+		t.Add(name, string(r.Status), objective(r.Objective), residual(r.Pfeas), residual(r.Dfeas), residual(r.Pdgap),
+			residual(r.Comp), positive(r.Rank()), cmp.Or(r.Route(), absent), seconds(r.Seconds))
 	}
 	return t
 }

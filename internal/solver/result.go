@@ -28,5 +28,6 @@ type Result struct {
 type StageRun struct {
 	Name string
 	stage.Outcome
+	Began   time.Time
 	Elapsed time.Duration
 }

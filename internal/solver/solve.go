@@ -113,7 +113,7 @@ func (d *driver) record(name string, run func() stage.Outcome) stage.Reason {
 	began := time.Now()
 	outcome := run()
 	d.iterations += outcome.Iterations
-	d.result.Stages = append(d.result.Stages, StageRun{Name: name, Outcome: outcome, Elapsed: time.Since(began)})
+	d.result.Stages = append(d.result.Stages, StageRun{Name: name, Outcome: outcome, Began: began, Elapsed: time.Since(began)})
 	return outcome.Reason
 }
 
