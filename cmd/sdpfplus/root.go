@@ -29,6 +29,9 @@ Results go to standard output; progress, warnings and errors go to standard erro
 	root.AddCommand(
 		newGenerateCommand(),
 		newSolveCommand(),
+		newInfoCommand(),
+		newCheckCommand(),
+		newConvertCommand(),
 		newReportCommand(),
 		newVersionCommand(),
 		newWorkerCommand(),

@@ -47,11 +47,7 @@ func (f *solveFlags) addTo(cmd *cobra.Command) {
 	flags.Func("tol", "KKT `tolerance` (default 1e-6)", setTolerance(&s.Tol))
 	flags.Func("max-time", "`time` for each problem, reading included: seconds, or such as 10m (default 3600)", setSeconds(&s.MaxTime))
 	flags.Func("max-iter", "most `iterations` of all stages together (default 50000)", setCount(&s.MaxIter, math.MaxInt))
-	flags.Func("max-memory", "`size` such as 8GiB, shared by all jobs (default from the machine, its cgroup and ulimit)",
-		func(text string) (err error) {
-			s.MaxMemory, err = machine.ParseSize(text)
-			return err
-		})
+	flags.Func("max-memory", "`size` such as 8GiB, shared by all jobs (default from the machine, its cgroup and ulimit)", setSize(&s.MaxMemory))
 	addChoiceFlag(cmd, &s.Method, "method", "the stages to run",
 		sdpfplus.MethodAuto, sdpfplus.MethodSDPFPlus, sdpfplus.MethodSDPF, sdpfplus.MethodPALM, sdpfplus.MethodIPM)
 	addChoiceFlag(cmd, &s.Preconditioner, "preconditioner", "PALM's weight",
@@ -156,6 +152,13 @@ func setSeconds(value *float64) func(string) error {
 		}
 		*value = min(seconds, century)
 		return nil
+	}
+}
+
+func setSize(value *int64) func(string) error {
+	return func(text string) (err error) {
+		*value, err = machine.ParseSize(text)
+		return err
 	}
 }
 

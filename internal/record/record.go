@@ -109,15 +109,18 @@ func (r *Record) Fail(err error) { r.Status, r.Error = Failed, Text(err.Error())
 func NewSize(p *sdpfplus.Problem) *Size {
 	size := new(Size)
 	size.Equalities, size.Inequalities, size.ConicRows = p.Rows()
-	var previous sdpfplus.Shape
 	for _, shape := range p.Shapes() {
-		if shape != previous {
-			size.Blocks = append(size.Blocks, Block{Cone: shape.Cone.String(), Size: shape.Size})
-			previous = shape
-		}
-		size.Blocks[len(size.Blocks)-1].Count++
+		size.Add(shape.Cone.String(), shape.Size)
 	}
 	return size
+}
+
+// Add counts the problem's next block.
+func (s *Size) Add(cone string, size int) {
+	if last := len(s.Blocks) - 1; last < 0 || s.Blocks[last].Cone != cone || s.Blocks[last].Size != size {
+		s.Blocks = append(s.Blocks, Block{Cone: cone, Size: size})
+	}
+	s.Blocks[len(s.Blocks)-1].Count++
 }
 
 // Complete fills in the end of the solve, but for its warnings.

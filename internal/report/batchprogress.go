@@ -114,7 +114,7 @@ func (o batchObserver) Warn(message string) { o.Note("warning: " + aboutFile(o.f
 
 func (o batchObserver) Loaded(r record.Record) {
 	if o.verbosity == Verbose {
-		o.inform(o.file + ": " + describeSize(r.Size))
+		o.inform(o.file + ": " + DescribeSize(r.Size))
 	}
 }
 

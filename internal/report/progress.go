@@ -45,7 +45,7 @@ func (m *SolveMonitor) Loaded(r record.Record) {
 		return
 	}
 	m.inform(fmt.Sprintf("sdpfplus %s, %s kernel, %s", r.Version, r.Kernel, count(r.Settings.Threads, "thread")))
-	m.inform(r.File + ": " + describeSize(r.Size))
+	m.inform(r.File + ": " + DescribeSize(r.Size))
 	m.show("starting", " s")
 }
 

@@ -74,8 +74,8 @@ func shortNames(files []string) []string {
 	return names
 }
 
-// describeSize gives a problem's size in a line, such as "6 equalities, 2 free variables".
-func describeSize(size *record.Size) string {
+// DescribeSize gives a problem's size in a line, such as "6 equalities, 2 free variables".
+func DescribeSize(size *record.Size) string {
 	phrases := []string{count(size.Equalities, "equality")}
 	if size.Inequalities > 0 {
 		phrases = append(phrases, count(size.Inequalities, "inequality"))

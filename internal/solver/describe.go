@@ -18,8 +18,12 @@ type Description struct {
 	RescueBytes int64
 }
 
-// Describe presolves p and estimates the memory that a solve would need.
-func Describe(ctx context.Context, p *model.Problem) (Description, error) {
+// Describe presolves p and estimates the memory that a solve would need. A problem whose sizes alone
+// are past maxMemory, if that is not zero, is not presolved.
+func Describe(ctx context.Context, p *model.Problem, maxMemory int64) (Description, error) {
+	if bytes := factored.Bytes(p, 1); maxMemory > 0 && bytes > maxMemory {
+		return Description{Structure: []string{"not examined: past the memory limit"}, Bytes: factored.Bytes(p, 0)}, nil
+	}
 	reduction, err := presolve.Run(ctx, nil, p, DefaultTol)
 	if err != nil {
 		return Description{}, err

@@ -1,0 +1,180 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sdpfplus/sdpfplus/internal/format"
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/record"
+	"github.com/sdpfplus/sdpfplus/internal/report"
+	"github.com/sdpfplus/sdpfplus/internal/solver"
+)
+
+// The statuses of a check that proves nothing.
+const (
+	checkMismatch model.Status = "mismatch"
+	checkError    model.Status = "error"
+)
+
+// checkResult is what check prints.
+type checkResult struct {
+	File      string              `json:"file"`
+	Solution  string              `json:"solution"`
+	Status    model.Status        `json:"status"` // what the solution proves at Tol
+	Error     record.Text         `json:"error"`
+	Warnings  record.List[string] `json:"warnings"`
+	Tol       float64             `json:"tol"`
+	Objective record.Number       `json:"objective"`
+
+	Fval             record.Number   `json:"fval"`
+	Dfval            record.Number   `json:"dfval"`
+	Pfeas            record.Number   `json:"pfeas"`
+	Dfeas            record.Number   `json:"dfeas"`
+	Comp             record.Number   `json:"comp"`
+	Pdgap            record.Number   `json:"pdgap"`
+	Guard            record.Number   `json:"guard"`
+	DfeasAccuracy    record.Text     `json:"dfeas_accuracy"`
+	Dimacs           []record.Number `json:"dimacs"`
+	CertificateError record.Number   `json:"certificate_error"`
+}
+
+func newCheckCommand() *cobra.Command {
+	var input inputFlags
+	var output report.Format
+	tol := solver.DefaultTol
+	cmd := &cobra.Command{
+		Use:   "check PROBLEM SOLUTION",
+		Short: "Recompute the residuals of any solver's solution",
+		Long: `Check recomputes the KKT residuals and the six DIMACS errors from the two files alone.
+The solution is in CSDP's text format, or a MAT file with R and y (sdpfplus), X and y (SDPT3) or
+x and y (SeDuMi). The exit code is 0 if it is optimal or proves infeasibility, and 6 if not.`,
+		Example: `  sdpfplus check problem.dat-s solution.mat
+  sdpfplus check problem.dat-s csdp.sol --tol 1e-7 --json`,
+		Args: needExactly("a problem file", "a solution file"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if args[0] == "-" && args[1] == "-" {
+				return usageError(errors.New("only one of the files can be standard input"))
+			}
+			result := newCheckResult(args[0], args[1], tol)
+			if err := result.check(cmd, input.options(cmd)); err != nil {
+				if result.Error = record.Text(err.Error()); output != report.JSON {
+					return err
+				}
+				return errors.Join(err, result.print(cmd, output))
+			}
+			if err := result.print(cmd, output); err != nil || result.Status != checkMismatch {
+				return err
+			}
+			return exitWith(exitMismatch)
+		},
+	}
+	cmd.Flags().Func("tol", "KKT `tolerance` (default 1e-6)", setTolerance(&tol))
+	addFormatFlags(cmd, &output)
+	input.addTo(cmd)
+	return cmd
+}
+
+func newCheckResult(problem, solution string, tol float64) *checkResult {
+	none := record.Number(math.NaN())
+	return &checkResult{
+		File: problem, Solution: solution, Status: checkError, Tol: tol, Objective: none,
+		Fval: none, Dfval: none, Pfeas: none, Dfeas: none, Comp: none, Pdgap: none, Guard: none, CertificateError: none,
+	}
+}
+
+func (r *checkResult) check(cmd *cobra.Command, options format.ReadOptions) error {
+	file, err := readProblem(cmd, r.File, options)
+	if err != nil {
+		return err
+	}
+	r.Warnings = file.Warnings
+	stored, err := format.ReadSolutionFile(cmd.Context(), r.Solution, file.Problem, options)
+	if err != nil {
+		return err
+	}
+	team := par.NewTeam(0)
+	defer team.Close()
+	r.judge(cmd.Context(), kkt.NewChecker(file.Problem, team, options.MaxMemory), file.Problem, stored)
+	return nil
+}
+
+// judge holds the file to what it claims. One that claims nothing, like CSDP's, may prove anything.
+func (r *checkResult) judge(ctx context.Context, checker *kkt.Checker, p *model.Problem, stored *format.SolutionFile) {
+	r.Status = checkMismatch
+	if stored.Status == model.PrimalInfeasible || stored.Status == model.DualInfeasible {
+		if r.CertificateError = r.rayError(ctx, checker, stored.Status, stored); float64(r.CertificateError) <= r.Tol {
+			r.Status = stored.Status
+		}
+		return
+	}
+	residuals := checker.Measure(ctx, stored.Solution, r.Tol)
+	indefinite := stored.Negative / (1 + floats.Norm(p.RHS, math.Inf(1)))
+	if residuals.Optimal(r.Tol) && indefinite <= r.Tol {
+		r.Status = model.Optimal
+	} else if stored.Status == "" {
+		for _, status := range [...]model.Status{model.PrimalInfeasible, model.DualInfeasible} {
+			if violation := r.rayError(ctx, checker, status, stored); float64(violation) <= r.Tol {
+				r.Status, r.CertificateError = status, violation
+				return
+			}
+		}
+	}
+	r.Objective, r.DfeasAccuracy = record.Number(p.FileObjective(residuals.Fval)), record.Text(residuals.DfeasAccuracy)
+	r.Fval, r.Dfval, r.Guard = record.Number(residuals.Fval), record.Number(residuals.Dfval), record.Number(residuals.Guard)
+	r.Pfeas, r.Dfeas = record.Number(residuals.Pfeas), record.Number(residuals.Dfeas)
+	r.Comp, r.Pdgap = record.Number(residuals.Comp), record.Number(residuals.Pdgap)
+	dimacs := checker.Dimacs(ctx, stored.Solution)
+	dimacs[1] = max(dimacs[1], indefinite)
+	for _, e := range dimacs {
+		r.Dimacs = append(r.Dimacs, record.Number(e))
+	}
+}
+
+// rayError needs no term for an indefinite X: the semidefinite part is a certificate in its own right.
+func (r *checkResult) rayError(ctx context.Context, checker *kkt.Checker, status model.Status, stored *format.SolutionFile) record.Number {
+	_, violation := checker.Ray(ctx, status, stored.Solution, r.Tol)
+	return record.Number(violation)
+}
+
+func (r *checkResult) print(cmd *cobra.Command, output report.Format) error {
+	if output == report.JSON {
+		return json.NewEncoder(cmd.OutOrStdout()).Encode(r)
+	}
+	table := report.Table{Columns: []report.Column{{Title: "measure"}, {Title: "value", Numeric: true}}}
+	add := func(name, layout string, value record.Number) {
+		if output == report.CSV {
+			layout = "%v"
+		}
+		if !math.IsNaN(float64(value)) {
+			table.Add(name, fmt.Sprintf(layout, float64(value)))
+		}
+	}
+	table.Add("status", string(r.Status))
+	add("objective", "%.9g", r.Objective)
+	add("fval", "%.9g", r.Fval)
+	add("dfval", "%.9g", r.Dfval)
+	add("pfeas", "%.1e", r.Pfeas)
+	add("dfeas", "%.1e", r.Dfeas)
+	if accuracy := kkt.Accuracy(cmp.Or(r.DfeasAccuracy, record.Text(kkt.Exact))); accuracy != kkt.Exact {
+		table.Add("dfeas accuracy", string(accuracy))
+	}
+	add("comp", "%.1e", r.Comp)
+	add("pdgap", "%.1e", r.Pdgap)
+	add("guard", "%.1e", r.Guard)
+	add("certificate error", "%.1e", r.CertificateError)
+	meanings := [...]string{"primal equations", "primal cone", "dual equations", "dual cone", "gap", "complementarity"}
+	for k, e := range r.Dimacs {
+		add(fmt.Sprintf("DIMACS %d, %s", k+1, meanings[k]), "%.1e", e)
+	}
+	return table.Write(cmd.OutOrStdout(), output)
+}

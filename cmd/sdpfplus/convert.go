@@ -1,0 +1,58 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/sdpfplus/sdpfplus/internal/format"
+)
+
+// layoutByName is the default of --layout.
+const layoutByName = "auto"
+
+func newConvertCommand() *cobra.Command {
+	var input inputFlags
+	var layout string
+	cmd := &cobra.Command{
+		Use:   "convert IN OUT",
+		Short: "Convert a problem between the SDPA, SeDuMi and SDPT3 formats",
+		Long: `Convert rewrites a problem with every digit kept, or says what the target cannot hold.
+A name ending in .mat gets SeDuMi's layout, or SDPT3's if the problem needs it; any other gets
+SDPA's sparse text. A further .gz, .xz or .zst compresses. "-" is standard input or output.`,
+		Example: `  sdpfplus convert problem.mat problem.dat-s.gz
+  sdpfplus convert problem.dat-s problem.mat --layout sdpt3`,
+		Args: needExactly("the file to read", "the file to write"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return convert(cmd, args[0], args[1], layout, input.options(cmd))
+		},
+	}
+	addChoiceFlag(cmd, &layout, "layout", "the layout to write", layoutByName, format.SDPA, format.SeDuMi, format.SDPT3)
+	input.addTo(cmd)
+	return cmd
+}
+
+func convert(cmd *cobra.Command, in, out, layout string, options format.ReadOptions) error {
+	if out != "-" {
+		if err := checkDistinct([]string{out}, []string{in}); err != nil {
+			return usageError(err)
+		}
+		if err := format.CheckWritable(out); err != nil {
+			return err
+		}
+	}
+	file, err := readProblem(cmd, in, options)
+	if err != nil {
+		return err
+	}
+	if layout == layoutByName {
+		layout = format.ChooseLayout(out, file.Problem)
+	}
+	if out == "-" {
+		err = format.EncodeProblem(cmd.OutOrStdout(), file.Problem, layout)
+	} else {
+		err = format.WriteProblem(out, file.Problem, layout)
+	}
+	if err == nil {
+		printWarnings(cmd, format.Changes(file.Problem, layout))
+	}
+	return err
+}

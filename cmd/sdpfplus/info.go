@@ -1,0 +1,181 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sdpfplus/sdpfplus/internal/format"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/record"
+	"github.com/sdpfplus/sdpfplus/internal/report"
+	"github.com/sdpfplus/sdpfplus/internal/solver"
+)
+
+// problemInfo is what info prints of one file.
+type problemInfo struct {
+	File         string              `json:"file"`
+	Format       record.Text         `json:"format"`
+	Error        record.Text         `json:"error"`
+	Warnings     record.List[string] `json:"warnings"`
+	Size         *record.Size        `json:"size"`
+	Nonzeros     record.Number       `json:"nonzeros"`
+	Features     record.List[string] `json:"features"`  // what the file has beyond the standard form
+	Structure    record.List[string] `json:"structure"` // what presolve finds
+	Memory       record.Number       `json:"memory"`
+	RescueMemory record.Number       `json:"rescue_memory"`
+}
+
+func newInfoCommand() *cobra.Command {
+	var input inputFlags
+	var output report.Format
+	cmd := &cobra.Command{
+		Use:   "info FILE ...",
+		Short: "Show a problem's sizes, its structure and the memory that a solve needs",
+		Long: `Info reads and presolves each problem without solving it. The memory is an estimate for the
+low-rank stages at their starting rank; the interior-point rescue has its own.`,
+		Example: "  sdpfplus info problem.dat-s\n  sdpfplus info benchmarks/*.mat --format csv",
+		Args:    needArguments("at least one problem file"),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			return showInfo(cmd, paths, output, input.options(cmd))
+		},
+	}
+	addFormatFlags(cmd, &output)
+	input.addTo(cmd)
+	return cmd
+}
+
+// showInfo goes on past a file that cannot be read, and fails at the end.
+func showInfo(cmd *cobra.Command, paths []string, output report.Format, options format.ReadOptions) error {
+	var infos []problemInfo
+	code := exitOK
+	for _, path := range paths {
+		none := record.Number(math.NaN())
+		info := problemInfo{File: path, Nonzeros: none, Memory: none, RescueMemory: none}
+		if err := info.examine(cmd, options); err != nil {
+			printError(cmd.ErrOrStderr(), err)
+			info.Error, code = record.Text(err.Error()), exitFailure
+		}
+		if output == report.JSON {
+			if err := json.NewEncoder(cmd.OutOrStdout()).Encode(info); err != nil {
+				return err
+			}
+		} else if info.Error == "" {
+			infos = append(infos, info)
+		}
+	}
+	var err error
+	switch {
+	case len(infos) == 0:
+	case len(paths) == 1 && output != report.CSV:
+		err = infos[0].details().Write(cmd.OutOrStdout(), output)
+	default:
+		err = infoOverview(infos, output).Write(cmd.OutOrStdout(), output)
+	}
+	return errors.Join(err, exitWith(code))
+}
+
+func (info *problemInfo) examine(cmd *cobra.Command, options format.ReadOptions) error {
+	file, err := readProblem(cmd, info.File, options)
+	if err != nil {
+		return err
+	}
+	p := file.Problem
+	info.Format, info.Warnings, info.Features = record.Text(file.Format), file.Warnings, features(p)
+	info.Size = &record.Size{Equalities: len(p.RHS), Inequalities: len(p.Lower), ConicRows: len(p.Offset)}
+	info.Nonzeros = 0
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		info.Size.Add(b.Kind.String(), b.N)
+		info.Nonzeros += record.Number(len(b.C.Entries) + len(b.A.Entries) + len(b.B.Entries) + len(b.H.Entries))
+	}
+	description, err := solver.Describe(cmd.Context(), p, options.MaxMemory)
+	if err != nil {
+		return fmt.Errorf("%s: %w", info.File, err)
+	}
+	info.Structure, info.Memory = description.Structure, record.Number(description.Bytes)
+	if description.RescueBytes > 0 {
+		info.RescueMemory = record.Number(description.RescueBytes)
+	}
+	return nil
+}
+
+func features(p *model.Problem) []string {
+	var lowRank, bounded, faces, hermitian int
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		lowRank += len(b.C.LowRank) + len(b.A.LowRank) + len(b.B.LowRank) + len(b.H.LowRank)
+		if faces += min(1, len(b.Face)); b.Bounded() {
+			bounded++
+		}
+	}
+	if p.Origin != nil {
+		for _, f := range p.Origin.Blocks {
+			if f.Hermitian {
+				hermitian++
+			}
+		}
+	}
+	var phrases []string
+	add := func(name string, count int) {
+		if count > 0 {
+			phrases = append(phrases, fmt.Sprintf("%s: %d", name, count))
+		}
+	}
+	add("rank-one terms", lowRank)
+	add("blocks with bounds", bounded)
+	add("blocks with a face", faces)
+	add("Hermitian blocks, each as a real one of twice the order", hermitian)
+	for _, term := range p.Terms {
+		phrases = append(phrases, fmt.Sprintf("objective term: %s", term.Loss))
+	}
+	return phrases
+}
+
+func (info *problemInfo) details() *report.Table {
+	table := &report.Table{Columns: []report.Column{{Title: "file"}, {Title: info.File}}}
+	add := func(name string, lines ...string) {
+		for _, line := range lines {
+			table.Add(name, line)
+			name = ""
+		}
+	}
+	add("format", string(info.Format))
+	add("size", strings.Split(report.DescribeSize(info.Size), ", ")...)
+	add("nonzeros", whole(info.Nonzeros))
+	add("features", info.Features...)
+	add("structure", info.Structure...)
+	add("memory", "about "+report.Bytes(int64(info.Memory)))
+	if info.RescueMemory.Known() {
+		add("rescue memory", "about "+report.Bytes(int64(info.RescueMemory)))
+	}
+	return table
+}
+
+func infoOverview(infos []problemInfo, output report.Format) *report.Table {
+	table := &report.Table{Columns: []report.Column{{Title: "file"}, {Title: "format"}}}
+	for _, title := range [...]string{"equalities", "blocks", "largest", "nonzeros", "memory"} {
+		table.Columns = append(table.Columns, report.Column{Title: title, Numeric: true})
+	}
+	table.Columns = append(table.Columns, report.Column{Title: "structure"})
+	for _, info := range infos {
+		blocks, largest := 0, 0
+		for _, b := range info.Size.Blocks {
+			blocks, largest = blocks+b.Count, max(largest, b.Size)
+		}
+		memory := report.Bytes(int64(info.Memory))
+		if output == report.CSV {
+			memory = whole(info.Memory)
+		}
+		table.Add(info.File, string(info.Format), strconv.Itoa(info.Size.Equalities), strconv.Itoa(blocks), strconv.Itoa(largest),
+			whole(info.Nonzeros), memory, strings.Join(append(info.Features, info.Structure...), "; "))
+	}
+	return table
+}
+
+func whole(n record.Number) string { return strconv.FormatInt(int64(n), 10) }
