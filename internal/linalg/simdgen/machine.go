@@ -54,6 +54,9 @@ type machine interface {
 	store(dst address, src vector)
 	storeSingles(dst address, src vector) // destroys src
 	add(dst, src vector)
+	subtract(dst, a, b vector)
+	minimum(dst, a, b vector)
+	maximum(dst, a, b vector)
 	multiply(dst, src vector)
 	multiplyFrom(dst, a vector, b address)
 	addProduct(dst, a, b vector)

@@ -17,6 +17,9 @@ const (
 var neonEncodings = map[string]uint32{
 	"FADD":  0x4e60d400,
 	"FADDP": 0x6e60d400,
+	"FSUB":  0x4ee0d400,
+	"FMIN":  0x4ee0f400,
+	"FMAX":  0x4e60f400,
 	"FMUL":  0x6e60dc00,
 	"FCVTL": 0x0e617800,
 	"FCVTN": 0x0e616800,
@@ -85,6 +88,9 @@ func (m neon) load(dst vector, src address)          { m.emit("FMOVQ", m.memory(
 func (m neon) store(dst address, src vector)         { m.emit("FMOVQ", m.float(src), m.memory(dst)) }
 func (m neon) broadcastBits(dst vector, src integer) { m.emit("VDUP", string(src), m.pair(dst)) }
 func (m neon) add(dst, src vector)                   { m.encode("FADD", dst, dst, src) }
+func (m neon) subtract(dst, a, b vector)             { m.encode("FSUB", dst, a, b) }
+func (m neon) minimum(dst, a, b vector)              { m.encode("FMIN", dst, a, b) }
+func (m neon) maximum(dst, a, b vector)              { m.encode("FMAX", dst, a, b) }
 func (m neon) multiply(dst, src vector)              { m.encode("FMUL", dst, dst, src) }
 func (m neon) addProduct(dst, a, b vector)           { m.emit("VFMLA", m.pair(b), m.pair(a), m.pair(dst)) }
 

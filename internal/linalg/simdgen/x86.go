@@ -78,6 +78,10 @@ func (m x86) addProduct(dst, a, b vector) {
 	m.emit("VFMADD231PD", m.whole(b), m.whole(a), m.whole(dst))
 }
 
+func (m x86) subtract(dst, a, b vector) { m.emit("VSUBPD", m.whole(b), m.whole(a), m.whole(dst)) }
+func (m x86) minimum(dst, a, b vector)  { m.emit("VMINPD", m.whole(b), m.whole(a), m.whole(dst)) }
+func (m x86) maximum(dst, a, b vector)  { m.emit("VMAXPD", m.whole(b), m.whole(a), m.whole(dst)) }
+
 func (m x86) broadcastBits(dst vector, src integer) {
 	m.emit("VMOVQ", string(src), m.part(dst, 2))
 	m.emit("VBROADCASTSD", m.part(dst, 2), m.whole(dst))

@@ -129,18 +129,9 @@ func (o *Objective) AddEntryTerms(x, g []float64) float64 {
 	if math.IsInf(t.fval, 1) {
 		return t.fval
 	}
-	s := o.space
-	for k := range s.Blocks {
-		b := &s.Blocks[k]
-		o.applyEntryTerms(b, b.Rows(g), b.Rows(x), b.Width)
+	for _, term := range o.entry {
+		o.addGradient(term, x, g)
 	}
-	o.eachScalarGradient(func(i int, slope float64) {
-		if i < s.Squares {
-			g[s.ScalarOffset+i] += slope * x[s.ScalarOffset+i]
-		} else {
-			g[s.ScalarOffset+i] += slope / 2
-		}
-	})
 	return t.fval + t.penalty
 }
 
@@ -167,43 +158,72 @@ func (o *Objective) eachGradient(visit func(blockGradient)) {
 	}
 }
 
+// addGradient adds half the gradient of a term, which has been evaluated at x, to g.
+func (o *Objective) addGradient(term entryTerm, x, g []float64) {
+	if pass, ok := term.(*entrywise); ok {
+		pass.addProduct(g)
+		return
+	}
+	s := o.space
+	for _, gradient := range term.gradients() {
+		if o.problem.Blocks[gradient.block].Kind == model.Semidefinite {
+			b := &s.Blocks[s.place[gradient.block]]
+			o.applyGradient(gradient, b, b.Rows(g), b.Rows(x), b.Width)
+			continue
+		}
+		o.eachSlope(gradient, func(i int, slope float64) {
+			if i < s.Squares {
+				g[s.ScalarOffset+i] += slope * x[s.ScalarOffset+i]
+			} else {
+				g[s.ScalarOffset+i] += slope / 2
+			}
+		})
+	}
+}
+
 func (o *Objective) eachScalarGradient(visit func(scalar int, slope float64)) {
 	o.eachGradient(func(gradient blockGradient) {
-		if o.problem.Blocks[gradient.block].Kind == model.Semidefinite {
-			return
-		}
-		for i, slope := range gradient.values {
-			i += o.space.place[gradient.block]
-			visit(i, slope*o.space.scalarScale[i])
+		if o.problem.Blocks[gradient.block].Kind != model.Semidefinite {
+			o.eachSlope(gradient, visit)
 		}
 	})
+}
+
+func (o *Objective) eachSlope(gradient blockGradient, visit func(scalar int, slope float64)) {
+	for i, slope := range gradient.values {
+		i += o.space.place[gradient.block]
+		visit(i, slope*o.space.scalarScale[i])
+	}
 }
 
 // applyEntryTerms adds the entry terms' gradient matrix in block b, times src, to dst.
 func (o *Objective) applyEntryTerms(b *Block, dst, src []float64, width int) {
-	s := o.space
 	o.eachGradient(func(gradient blockGradient) {
-		if gradient.block != b.source {
-			return
+		if gradient.block == b.source {
+			o.applyGradient(gradient, b, dst, src, width)
 		}
-		o.scratch[0], o.scratch[1] = grow(o.scratch[0], b.N*width), grow(o.scratch[1], b.N*width)
-		in, out := dense.View(b.N, width, width, o.scratch[0]), dense.View(b.N, width, width, o.scratch[1])
-		rows.Scale(in.Data, b.scale, src, width)
-		if gradient.values != nil {
-			dense.Gemm(s.Team, dense.NoTrans, dense.NoTrans, 1, dense.View(b.N, b.N, b.N, gradient.values), in, 0, out)
-			s.Work += stage.Work(b.N*b.N) * (stage.Work(3*width)*stage.BlockedFlop + 6*stage.IndexedFlop)
-		} else {
-			r := factorMatrix(o.factors[b.source])
-			s.scratch = grow(s.scratch, r.Cols*width)
-			inner := dense.View(r.Cols, width, width, s.scratch)
-			dense.Gemm(s.Team, dense.Trans, dense.NoTrans, gradient.ridge, r, in, 0, inner)
-			dense.Gemm(s.Team, dense.NoTrans, dense.NoTrans, 1, r, inner, 0, out)
-		}
-		rows.AddScaled(dst, dst, b.scale, out.Data, width)
 	})
 }
 
-// addEntryTerms adds the entry terms' gradient matrix in block b to m.
+func (o *Objective) applyGradient(gradient blockGradient, b *Block, dst, src []float64, width int) {
+	s := o.space
+	o.scratch[0], o.scratch[1] = grow(o.scratch[0], b.N*width), grow(o.scratch[1], b.N*width)
+	in, out := dense.View(b.N, width, width, o.scratch[0]), dense.View(b.N, width, width, o.scratch[1])
+	rows.Scale(in.Data, b.scale, src, width)
+	if gradient.values != nil {
+		dense.Gemm(s.Team, dense.NoTrans, dense.NoTrans, 1, dense.View(b.N, b.N, b.N, gradient.values), in, 0, out)
+		s.Work += stage.Work(b.N*b.N) * (stage.Work(3*width)*stage.BlockedFlop + 6*stage.IndexedFlop)
+	} else {
+		r := factorMatrix(o.factors[b.source])
+		s.scratch = grow(s.scratch, r.Cols*width)
+		inner := dense.View(r.Cols, width, width, s.scratch)
+		dense.Gemm(s.Team, dense.Trans, dense.NoTrans, gradient.ridge, r, in, 0, inner)
+		dense.Gemm(s.Team, dense.NoTrans, dense.NoTrans, 1, r, inner, 0, out)
+	}
+	rows.AddScaled(dst, dst, b.scale, out.Data, width)
+}
+
+// addEntryGradient adds the entry terms' gradient matrix in block b to m.
 func (o *Objective) addEntryGradient(b *Block, m dense.Matrix) {
 	o.eachGradient(func(gradient blockGradient) {
 		if gradient.block != b.source {
