@@ -17,12 +17,15 @@ const spinTime = 200 * time.Microsecond
 //
 // A nil Team is valid and runs everything on the caller. A Team serves one caller at a time.
 type Team struct {
-	slots   []slot
-	task    func(part int)
-	pending atomic.Int32
-	running atomic.Bool
-	closed  atomic.Bool
-	failure atomic.Pointer[failure]
+	slots    []slot
+	task     func(part int)
+	itemTask func(item, part int) // takes the place of task during Each
+	items    int
+	taken    atomic.Int64
+	pending  atomic.Int32
+	running  atomic.Bool
+	closed   atomic.Bool
+	failure  atomic.Pointer[failure]
 }
 
 type slot struct {
@@ -74,13 +77,20 @@ func (t *Team) Size() int {
 // each other. A Run inside a task is serial. Run itself does not allocate, but a closure passed to
 // it does, so hot loops bind theirs once.
 func (t *Team) Run(task func(part int)) {
-	if t == nil || !t.running.CompareAndSwap(false, true) {
+	if !t.acquire() {
 		for part := range t.Size() {
 			task(part)
 		}
 		return
 	}
 	t.task = task
+	t.share()
+}
+
+func (t *Team) acquire() bool { return t != nil && t.running.CompareAndSwap(false, true) }
+
+// share runs the task of an acquired team, and releases it.
+func (t *Team) share() {
 	t.pending.Store(int32(len(t.slots)))
 	for part := 1; part < len(t.slots); part++ {
 		s := &t.slots[part]
@@ -96,7 +106,7 @@ func (t *Team) Run(task func(part int)) {
 		}
 	}
 	t.await()
-	t.task = nil
+	t.task, t.itemTask = nil, nil
 	t.running.Store(false)
 	if f := t.failure.Swap(nil); f != nil {
 		f.raise()
@@ -104,20 +114,17 @@ func (t *Team) Run(task func(part int)) {
 }
 
 // Each calls task for every item in [0, n), handing items out as parts come free. The part is for
-// choosing a workspace: the result must not depend on it.
+// choosing a workspace: the result must not depend on it. Like Run, it does not allocate.
 func (t *Team) Each(n int, task func(item, part int)) {
-	if t == nil || n < 2 {
+	if n < 2 || !t.acquire() {
 		for item := range n {
 			task(item, 0)
 		}
 		return
 	}
-	var next atomic.Int64
-	t.Run(func(part int) {
-		for item := int(next.Add(1)) - 1; item < n; item = int(next.Add(1)) - 1 {
-			task(item, part)
-		}
-	})
+	t.itemTask, t.items = task, n
+	t.taken.Store(0)
+	t.share()
 }
 
 // Span returns the share [lo, hi) of n items that belongs to one of several equal parts.
@@ -132,7 +139,13 @@ func (t *Team) execute(part int) {
 		}
 		t.pending.Add(-1)
 	}()
-	t.task(part)
+	if t.itemTask == nil {
+		t.task(part)
+		return
+	}
+	for item := int(t.taken.Add(1)); item <= t.items; item = int(t.taken.Add(1)) {
+		t.itemTask(item-1, part)
+	}
 }
 
 // await polls until every part has finished, and naps once that takes long.

@@ -1,6 +1,10 @@
 package par
 
-import "testing"
+import (
+	"runtime"
+	"sync/atomic"
+	"testing"
+)
 
 func TestRunCallsEachPartOnce(t *testing.T) {
 	for _, size := range []int{1, 2, 5} {
@@ -45,4 +49,35 @@ func TestPanicReachesTheCaller(t *testing.T) {
 			panic("boom")
 		}
 	})
+}
+
+// BenchmarkHandOff makes the first part wait until the second has begun on another core.
+func BenchmarkHandOff(b *testing.B) {
+	if runtime.GOMAXPROCS(0) < 2 {
+		b.Skip("needs two cores")
+	}
+	team := NewTeam(2)
+	defer team.Close()
+	var begun atomic.Bool
+	task := func(part int) {
+		if part == 1 {
+			begun.Store(true)
+			return
+		}
+		for !begun.Load() {
+		}
+		begun.Store(false)
+	}
+	for b.Loop() {
+		team.Run(task)
+	}
+}
+
+func BenchmarkEach(b *testing.B) {
+	team := NewTeam(2)
+	defer team.Close()
+	b.ReportAllocs()
+	for b.Loop() {
+		team.Each(8, func(_, _ int) {})
+	}
 }
