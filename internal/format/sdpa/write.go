@@ -42,9 +42,12 @@ func (w *textWriter) numbers(sign float64, values ...float64) {
 
 // entry writes a nonzero; the block and the position count from zero.
 func (w *textWriter) entry(matrix, block, i, j int, value float64) {
-	if value == 0 {
-		return
+	if value != 0 {
+		w.line(matrix, block, i, j, value)
 	}
+}
+
+func (w *textWriter) line(matrix, block, i, j int, value float64) {
 	for _, index := range [...]int{matrix, block + 1, i + 1, j + 1} {
 		w.text = append(strconv.AppendInt(w.text, int64(index), 10), ' ')
 	}
@@ -72,10 +75,14 @@ func Write(out io.Writer, p *model.Problem) error {
 			w.entry(0, k, int(e.I), int(e.J), -e.Value)
 		}
 	}
-	for _, run := range runsByRow(p) {
+	runs := runsByRow(p)
+	for _, run := range runs {
 		for _, e := range p.Blocks[run.block].A.Entries[run.from:run.to] {
 			w.entry(int(e.Row)+1, int(run.block), int(e.I), int(e.J), e.Value)
 		}
+	}
+	if m := len(p.RHS); m > 0 && (len(runs) == 0 || int(runs[len(runs)-1].row) < m-1) {
+		w.line(m, 0, 0, 0, 0) // or the file would look cut short
 	}
 	return w.flush()
 }
