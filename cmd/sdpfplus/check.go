@@ -134,6 +134,9 @@ func (r *checkResult) judge(ctx context.Context, checker *kkt.Checker, p *model.
 	r.Pfeas, r.Dfeas = record.Number(residuals.Pfeas), record.Number(residuals.Dfeas)
 	r.Comp, r.Pdgap = record.Number(residuals.Comp), record.Number(residuals.Pdgap)
 	dimacs := checker.Dimacs(ctx, stored.Solution)
+	if stored.Slack != nil {
+		dimacs[2], dimacs[3], dimacs[5] = checker.DimacsOfSlack(ctx, stored.Solution, stored.Slack)
+	}
 	dimacs[1] = max(dimacs[1], indefinite)
 	for _, e := range dimacs {
 		r.Dimacs = append(r.Dimacs, record.Number(e))

@@ -4,15 +4,11 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"iter"
 	"math"
-	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/format/mat"
 	"github.com/sdpfplus/sdpfplus/internal/format/sdpa"
-	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
-	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
@@ -20,7 +16,7 @@ import (
 const eigenCopies = 3
 
 // Summary is what a solution file holds beside the point. CSDP's format uses only Slack, and the
-// text "status" to recognise a certificate.
+// text "status".
 type Summary = mat.Summary
 
 // SolutionFile is a solution that fits its problem, with what else the file says.
@@ -30,6 +26,9 @@ type SolutionFile struct {
 	// Negative is −λ_min of a matrix that the file gave in full, or zero if none is indefinite. The
 	// factors hold only the semidefinite part.
 	Negative float64
+	// Slack is the Z of a file in CSDP's format, for each block; nil if there is none, or if the problem
+	// is not of CSDP's kind.
+	Slack []model.Map
 }
 
 // ReadSolution is ReadSolutionFile for a starting point.
@@ -51,7 +50,10 @@ func ReadSolutionFile(ctx context.Context, path string, p *model.Problem, o Read
 		case text == nil:
 			f.Solution, f.Status, err = mat.ReadSolution(ctx, s, p, s.budget)
 		default:
-			f.Solution, err = sdpa.ReadSolution(ctx, text, p, sdpa.Options{Size: s.size, Budget: s.budget})
+			f.Solution, f.Slack, err = sdpa.ReadSolution(ctx, text, p, sdpa.Options{Size: s.size, Budget: s.budget})
+			if !fitsCSDP(p) {
+				f.Slack = nil
+			}
 		}
 		if err != nil {
 			return nil, err
@@ -113,24 +115,8 @@ func WriteSolution(path string, p *model.Problem, s *model.Solution, summary Sum
 		if hasMATName(path) {
 			return mat.WriteSolution(out, p, s, summary)
 		}
-		return sdpa.WriteSolution(out, p, s, slackEntries(p, s, summary))
+		return writeCSDP(out, p, s, summary)
 	})
-}
-
-// slackEntries returns the upper triangle of each block of S, forming it in full only if it must.
-func slackEntries(p *model.Problem, s *model.Solution, summary Summary) func(block int) iter.Seq[model.Entry] {
-	status := model.Status(summary.Texts["status"])
-	certificate := status == model.PrimalInfeasible || status == model.DualInfeasible
-	full := summary.Slack
-	if len(full) == 0 && (p.HasSets() || !p.Linear() || anyBlock(p, hasFace)) {
-		full = kkt.NewChecker(p, nil, 0).Slack(s)
-	}
-	return func(block int) iter.Seq[model.Entry] {
-		if len(full) > 0 && !certificate {
-			return upperTriangle(&p.Blocks[block], full[block])
-		}
-		return linearSlack(&p.Blocks[block], s.Y, certificate)
-	}
 }
 
 // SolutionWarning says what a solution file of that name would leave out, or returns "".
@@ -155,48 +141,4 @@ func completed(p *model.Problem, s *model.Solution) *model.Solution {
 		}
 	}
 	return &whole
-}
-
-func upperTriangle(b *model.Block, full []float64) iter.Seq[model.Entry] {
-	return func(yield func(model.Entry) bool) {
-		for k, v := range full {
-			i, j := k, k
-			if b.Kind == model.Semidefinite {
-				i, j = k/b.N, k%b.N
-			}
-			if i <= j && !yield(model.Entry{I: int32(i), J: int32(j), Value: v}) {
-				return
-			}
-		}
-	}
-}
-
-// linearSlack yields C − A*(y), as sparse as the data. For a certificate C does not count.
-func linearSlack(b *model.Block, y []float64, certificate bool) iter.Seq[model.Entry] {
-	var sum model.Map
-	add := func(m *model.Map, weight func(row int) float64) {
-		for _, e := range m.Entries {
-			sum.Entries = append(sum.Entries, model.Entry{I: e.I, J: e.J, Value: weight(int(e.Row)) * e.Value})
-		}
-		for _, part := range m.LowRank {
-			sum.LowRank = append(sum.LowRank, model.RankOne{Weight: weight(part.Row) * part.Weight, Vector: part.Vector})
-		}
-	}
-	if !certificate {
-		add(&b.C, func(int) float64 { return 1 })
-	}
-	add(&b.A, func(row int) float64 { return -y[row] })
-	if sum.Canonicalize(); len(sum.LowRank) == 0 {
-		return slices.Values(sum.Entries)
-	}
-	full := make([]float64, b.Len())
-	for _, e := range sum.Entries {
-		full[int(e.I)*b.N+int(e.J)] = e.Value
-	}
-	for _, part := range sum.LowRank {
-		for i, x := range part.Vector {
-			vec.Axpy(part.Weight*x, part.Vector[i:], full[i*b.N+i:(i+1)*b.N])
-		}
-	}
-	return upperTriangle(b, full)
 }

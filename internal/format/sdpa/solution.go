@@ -7,6 +7,7 @@ import (
 	"io"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
@@ -18,9 +19,17 @@ const (
 	primalMatrix = 2
 )
 
+// Tiny stands for zero on a diagonal that has to be positive.
+const Tiny = 1e-30
+
+// Rounding is a relative change to the diagonal that outweighs the rounding errors of forming and
+// factoring a matrix of order n.
+func Rounding(n int) float64 { return 4 * float64(n) * 0x1p-52 }
+
 // WriteSolution writes a solution in CSDP's format. Slack returns the upper triangle of a block's S.
-// Every kind of vector is written as a diagonal block.
-func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, slack func(block int) iter.Seq[model.Entry]) error {
+// Every kind of vector is written as a diagonal block. With definite set, the diagonal of X is rounded
+// up until X has a Cholesky factor.
+func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, slack func(block int) iter.Seq[model.Entry], definite bool) error {
 	w := textWriter{out: out}
 	w.numbers(-1, s.Y...)
 	for k := range p.Blocks {
@@ -31,11 +40,20 @@ func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, slack fun
 	for k, f := range s.Blocks {
 		for i := 0; i < p.Blocks[k].N && w.err == nil; i++ {
 			if f.Rank == 0 {
-				w.entry(primalMatrix, k, i, i, f.Data[i])
+				x := f.Data[i]
+				if definite && x == 0 {
+					x = Tiny
+				}
+				w.entry(primalMatrix, k, i, i, x)
 				continue
 			}
 			row := f.Data[i*f.Rank:][:f.Rank]
-			for j := i; j < p.Blocks[k].N; j++ {
+			diagonal := vec.Dot(row, row)
+			if definite {
+				diagonal += max(Tiny, Rounding(p.Blocks[k].N)*diagonal)
+			}
+			w.entry(primalMatrix, k, i, i, diagonal)
+			for j := i + 1; j < p.Blocks[k].N; j++ {
 				w.entry(primalMatrix, k, i, j, vec.Dot(row, f.Data[j*f.Rank:][:f.Rank]))
 			}
 		}
@@ -44,12 +62,12 @@ func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, slack fun
 }
 
 // ReadSolution reads CSDP's format. A semidefinite block comes with rank 0 and holds X in full. The
-// file's slack is checked for its form only, since y determines it.
-func ReadSolution(ctx context.Context, source io.Reader, p *model.Problem, o Options) (*model.Solution, error) {
+// slack has the file's Z for each block, as row 0; it is nil if the file gives none.
+func ReadSolution(ctx context.Context, source io.Reader, p *model.Problem, o Options) (_ *model.Solution, slack []model.Map, _ error) {
 	r := newLineReader(ctx, source, o.Size, o.Budget)
 	y, err := readMultipliers(r, len(p.RHS))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	s := &shape{lastMatrix: primalMatrix, blocks: make([]blockShape, len(p.Blocks))}
 	for k := range p.Blocks {
@@ -57,28 +75,39 @@ func ReadSolution(ctx context.Context, source io.Reader, p *model.Problem, o Opt
 	}
 	t, err := readTable(r, s)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	groups, _, err := t.group(ctx, o)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	solution := &model.Solution{Y: y, Blocks: make([]model.Factor, len(groups))}
 	for k, entries := range groups {
 		if len(entries) > 0 && entries[0].Row == 0 {
 			line, _ := t.linesOf(entries[0], int32(k))
-			return nil, atLine(line, errors.New("there is no matrix 0 in a solution; 1 is the dual slack and 2 is X"))
+			return nil, nil, atLine(line, errors.New("there is no matrix 0 in a solution; 1 is the dual slack and 2 is X"))
 		}
 		reserve := o.Budget.Take
 		if o.Budget.Max == 0 {
 			reserve = o.Budget.Expand
 		}
 		if err := reserve(8 * int64(min(p.Blocks[k].Len(), math.MaxInt64/16))); err != nil {
-			return nil, fmt.Errorf("block %d in full: %w", k+1, err)
+			return nil, nil, fmt.Errorf("block %d in full: %w", k+1, err)
 		}
-		solution.Blocks[k].Data = primalInFull(&p.Blocks[k], entries)
+		count := 0
+		for ; count < len(entries) && entries[count].Row == slackMatrix; count++ {
+			entries[count].Row = 0
+		}
+		if count > 0 {
+			if slack == nil {
+				slack = make([]model.Map, len(groups))
+			}
+			slack[k].Entries = slices.Clone(entries[:count]) // so that the entries of X can be freed
+			slack[k].Canonicalize()
+		}
+		solution.Blocks[k].Data = primalInFull(&p.Blocks[k], entries[count:])
 	}
-	return solution, nil
+	return solution, slack, nil
 }
 
 // readMultipliers insists on one line, as CSDP writes it, so that the solution of a smaller problem
@@ -111,11 +140,9 @@ func readMultipliers(r *lineReader, m int) ([]float64, error) {
 func primalInFull(b *model.Block, entries []model.Entry) []float64 {
 	x := make([]float64, b.Len())
 	for _, e := range entries {
-		switch i, j := int(e.I), int(e.J); {
-		case e.Row != primalMatrix:
-		case b.Kind == model.Semidefinite:
+		if i, j := int(e.I), int(e.J); b.Kind == model.Semidefinite {
 			x[i*b.N+j], x[j*b.N+i] = e.Value, e.Value
-		default:
+		} else {
 			x[i] = e.Value
 		}
 	}

@@ -1,0 +1,136 @@
+package format
+
+import (
+	"context"
+	"io"
+	"iter"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/sdpa"
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// fitsCSDP reports whether CSDP could solve the problem.
+func fitsCSDP(p *model.Problem) bool { return len(unheld(p, SDPA)) == 0 }
+
+// writeCSDP writes CSDP's format. CSDP refuses to start from an X or a Z that it cannot factor, so an
+// optimal point is moved just inside the cone.
+func writeCSDP(out io.Writer, p *model.Problem, s *model.Solution, summary Summary) error {
+	status := model.Status(summary.Texts["status"])
+	slack := slackEntries(p, s, summary.Slack, status)
+	if status != model.Optimal || !fitsCSDP(p) {
+		return sdpa.WriteSolution(out, p, s, slack, false)
+	}
+	dual := kkt.NewChecker(p, nil, 0).Dual(s, false)
+	return sdpa.WriteSolution(out, p, s, func(k int) iter.Seq[model.Entry] {
+		if p.Blocks[k].Kind == model.Semidefinite {
+			return shifted(slack(k), p.Blocks[k].N, definiteShift(dual, k, s.Blocks[k]))
+		}
+		z := slices.Clone(dual.Vector(k))
+		for i := range z {
+			z[i] = max(z[i], sdpa.Tiny)
+		}
+		return upperTriangle(&p.Blocks[k], z)
+	}, true)
+}
+
+// definiteShift returns a δ, little more than the least, for which block k of S + δI is definite.
+func definiteShift(dual kkt.Dual, k int, x model.Factor) float64 {
+	const lanczosSteps, margin, mostDoublings = 50, 1.1, 64
+	ctx, s := context.Background(), dual.Matrix(k)
+	defer s.Release()
+	rounding := max(sdpa.Tiny, sdpa.Rounding(s.Order())*s.LargestEntry())
+	negative, _ := s.Estimate(ctx, x, lanczosSteps)
+	shift := margin*negative.Depth + rounding
+	if s.Factorable(ctx, 0) {
+		for range mostDoublings {
+			if count, err := s.CountBelow(ctx, shift); count == 0 || err != nil {
+				break
+			}
+			shift *= 2
+		}
+	}
+	return shift + rounding
+}
+
+// shifted adds shift·I to the sorted upper triangle of a matrix of order n.
+func shifted(entries iter.Seq[model.Entry], n int, shift float64) iter.Seq[model.Entry] {
+	return func(yield func(model.Entry) bool) {
+		next := int32(0) // the first row whose diagonal is still to come
+		for e := range entries {
+			for ; next <= e.I; next++ {
+				if next == e.J {
+					e.Value += shift
+				} else if !yield(model.Entry{I: next, J: next, Value: shift}) {
+					return
+				}
+			}
+			if !yield(e) {
+				return
+			}
+		}
+		for int(next) < n && yield(model.Entry{I: next, J: next, Value: shift}) {
+			next++
+		}
+	}
+}
+
+// slackEntries returns the upper triangle of each block of S, forming it in full only if it must.
+func slackEntries(p *model.Problem, s *model.Solution, full [][]float64, status model.Status) func(block int) iter.Seq[model.Entry] {
+	certificate := status == model.PrimalInfeasible || status == model.DualInfeasible
+	if len(full) == 0 && (p.HasSets() || !p.Linear() || anyBlock(p, hasFace)) {
+		full = kkt.NewChecker(p, nil, 0).Slack(s)
+	}
+	return func(block int) iter.Seq[model.Entry] {
+		if len(full) > 0 && !certificate {
+			return upperTriangle(&p.Blocks[block], full[block])
+		}
+		return linearSlack(&p.Blocks[block], s.Y, certificate)
+	}
+}
+
+func upperTriangle(b *model.Block, full []float64) iter.Seq[model.Entry] {
+	return func(yield func(model.Entry) bool) {
+		for k, v := range full {
+			i, j := k, k
+			if b.Kind == model.Semidefinite {
+				i, j = k/b.N, k%b.N
+			}
+			if i <= j && !yield(model.Entry{I: int32(i), J: int32(j), Value: v}) {
+				return
+			}
+		}
+	}
+}
+
+// linearSlack yields C − A*(y), as sparse as the data. For a certificate C does not count.
+func linearSlack(b *model.Block, y []float64, certificate bool) iter.Seq[model.Entry] {
+	var sum model.Map
+	add := func(m *model.Map, weight func(row int) float64) {
+		for _, e := range m.Entries {
+			sum.Entries = append(sum.Entries, model.Entry{I: e.I, J: e.J, Value: weight(int(e.Row)) * e.Value})
+		}
+		for _, part := range m.LowRank {
+			sum.LowRank = append(sum.LowRank, model.RankOne{Weight: weight(part.Row) * part.Weight, Vector: part.Vector})
+		}
+	}
+	if !certificate {
+		add(&b.C, func(int) float64 { return 1 })
+	}
+	add(&b.A, func(row int) float64 { return -y[row] })
+	if sum.Canonicalize(); len(sum.LowRank) == 0 {
+		return slices.Values(sum.Entries)
+	}
+	full := make([]float64, b.Len())
+	for _, e := range sum.Entries {
+		full[int(e.I)*b.N+int(e.J)] = e.Value
+	}
+	for _, part := range sum.LowRank {
+		for i, x := range part.Vector {
+			vec.Axpy(part.Weight*x, part.Vector[i:], full[i*b.N+i:(i+1)*b.N])
+		}
+	}
+	return upperTriangle(b, full)
+}
