@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"compress/bzip2"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -26,7 +27,7 @@ const headSize = 4096
 // stream is a file's content, with any compression taken off.
 type stream struct {
 	*bufio.Reader
-	size    int64 // zero if unknown
+	size    int64 // as expected; zero if unknown
 	budget  *limit.Budget
 	closers []io.Closer
 }
@@ -57,8 +58,23 @@ func newStream(ctx context.Context, r io.Reader, size int64, budget *limit.Budge
 			s.Close()
 			return nil, err
 		}
-		s.Reader, s.size, whole = bufio.NewReaderSize(&guard{ctx: ctx, source: inner, layer: name}, headSize), 0, nil
+		s.Reader = bufio.NewReaderSize(&guard{ctx: ctx, source: inner, layer: name}, headSize)
+		s.size, whole = unpackedSize(name, whole, s.size), nil
 	}
+}
+
+// unpackedSize returns the size that ends a gzip file if it is believable, and otherwise zero.
+func unpackedSize(name string, whole io.ReaderAt, packed int64) int64 {
+	const mostRatio = 32
+	var trailer [4]byte
+	if name != "gzip" || whole == nil || packed < int64(len(trailer)) {
+		return 0
+	}
+	_, err := whole.ReadAt(trailer[:], packed-int64(len(trailer)))
+	if size := int64(binary.LittleEndian.Uint32(trailer[:])); err == nil && size >= packed && size <= mostRatio*packed {
+		return size
+	}
+	return 0
 }
 
 // head returns the first bytes without consuming them.
@@ -219,6 +235,10 @@ func layerError(name string, err error) error {
 		return nil
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("the %s data is cut short; fetch or copy the file again", name)
+	case errors.Is(err, zstd.ErrWindowSizeExceeded):
+		return fmt.Errorf("the zstd data asks for a window past the limit of %s; unpack it with zstd -d --long=31", limit.Size(limit.Window))
+	case errors.Is(err, zip.ErrAlgorithm):
+		return errors.New("the zip archive is compressed by a method other than deflate; unpack it first")
 	}
 	return fmt.Errorf("the %s data cannot be unpacked: %w", name, err)
 }

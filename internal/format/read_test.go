@@ -200,3 +200,17 @@ func TestSilentPipeCanBeCancelled(t *testing.T) {
 		t.Errorf("got %v, want cancellation", err)
 	}
 }
+
+// The size that ends a gzip file is that of its last member only.
+func TestGzipSizeIsOnlyAHint(t *testing.T) {
+	text, want := content(t, sample("forms/clean.dat-s")), mustRead(t, sample("forms/clean.dat-s"))
+	for cut := range text {
+		path := filepath.Join(t.TempDir(), "x")
+		if err := os.WriteFile(path, append(gzipped(text[:cut], 1), gzipped(text[cut:], 1)...), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		if !reflect.DeepEqual(mustRead(t, path), want) {
+			t.Errorf("misread when cut at %d", cut)
+		}
+	}
+}

@@ -40,6 +40,50 @@ func (c *cellReader) operator(v value, rows int, sizedBy string) ([]model.Map, e
 	return maps, c.addLowRank(maps, lowRank, rows)
 }
 
+// isCellOfMatrices recognises SDPT3's other form of At, in which At{k,i} is block k of constraint i,
+// shaped like C{k}. With up to two constraints only the shapes tell it from a sparse and a low-rank part.
+func (c *cellReader) isCellOfMatrices(v value) bool {
+	if !v.is(matfile.Cell) || v.Rows != len(c.groups) || v.Cols != len(c.problem.RHS) {
+		return false
+	}
+	for k, cell := range v.Cells {
+		if !cell.Empty() && !c.groups[k%v.Rows].fits(value{Array: cell}) {
+			return v.Cols > 2 && slices.ContainsFunc(v.Cells[2*v.Rows:], func(a *matfile.Array) bool { return !a.Empty() })
+		}
+	}
+	return true
+}
+
+// matrices reads a map that has an array shaped like the variable for each group and row.
+func (c *cellReader) matrices(rows int, at func(group, row int) value) ([]model.Map, error) {
+	for row := range rows {
+		for k := range c.groups {
+			v := at(k, row)
+			if err := v.checkFiniteReal(); err != nil {
+				return nil, err
+			}
+			if !v.Empty() && !c.groups[k].fits(v) && !(v.Len() == 1 && v.isZero()) {
+				return nil, v.mustBe("%s, as blk says", c.groups[k].shape())
+			}
+		}
+	}
+	return c.gather(len(c.problem.Blocks), func(add adder) {
+		for row := range rows {
+			for k := range c.groups {
+				v := at(k, row)
+				if v.Empty() {
+					continue
+				}
+				for e := range v.Nonzeros() {
+					if part, i, j, inside := c.groups[k].locate(e); inside {
+						add(c.groups[k].first+part, row, i, j, e.Real)
+					}
+				}
+			}
+		}
+	})
+}
+
 // entries yields the nonzeros of one cell of At, or of its transpose, as they are stored.
 func (g *group) entries(v value) iter.Seq2[int, model.Entry] {
 	return func(yield func(int, model.Entry) bool) {

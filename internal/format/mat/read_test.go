@@ -72,15 +72,16 @@ func TestAcceptedForms(t *testing.T) {
 		change      func(p *model.Problem, b *model.Block)
 		warning     string
 	}{
-		"transposed A":  {base: sedumiBase, extra: arrays{"A": column(1, 0, 0, 1)}},
-		"stale At":      {base: sedumiBase, extra: arrays{"At": row(1, 2, 3)}},
-		"zero for c":    {sedumiBase, arrays{"c": row(0)}, func(_ *model.Problem, b *model.Block) { b.C = model.Map{} }, ""},
-		"complex c":     {sedumiBase, arrays{"c": {Rows: 4, Cols: 1, Real: []float64{0, 1, 1, 0}, Imag: []float64{0, 1, -1, 0}}}, nil, "K.scomplex"},
-		"bare, by rows": {base: sdpt3Base, extra: arrays{"At": row(1, 0, 1)}},
-		"in a struct":   {extra: arrays{"data": structOf(sdpt3Base), "b": row(7)}},
-		"a Laplacian":   {sdpt3Base, arrays{"L": matfile.Matrix(2, 2, []float64{1, -1, -1, 1})}, nil, "L is a 2×2 matrix, not a cell"},
-		"no bounds":     {base: sdpt3Base, extra: arrays{"L": cells(1, row(math.Inf(-1))), "U": cells(1, row()), "Bt": cells(1, row())}},
-		"L = 0":         {sdpt3Base, arrays{"L": row(0)}, func(_ *model.Problem, b *model.Block) { b.Lower = model.Field{0} }, "L = 0"},
+		"At as matrices": {base: sdpt3Base, extra: arrays{"At": cells(1, matfile.Matrix(2, 2, []float64{1, 0, 0, 1}))}},
+		"transposed A":   {base: sedumiBase, extra: arrays{"A": column(1, 0, 0, 1)}},
+		"stale At":       {base: sedumiBase, extra: arrays{"At": row(1, 2, 3)}},
+		"zero for c":     {sedumiBase, arrays{"c": row(0)}, func(_ *model.Problem, b *model.Block) { b.C = model.Map{} }, ""},
+		"complex c":      {sedumiBase, arrays{"c": {Rows: 4, Cols: 1, Real: []float64{0, 1, 1, 0}, Imag: []float64{0, 1, -1, 0}}}, nil, "K.scomplex"},
+		"bare, by rows":  {base: sdpt3Base, extra: arrays{"At": row(1, 0, 1)}},
+		"in a struct":    {extra: arrays{"data": structOf(sdpt3Base), "b": row(7)}},
+		"a Laplacian":    {sdpt3Base, arrays{"L": matfile.Matrix(2, 2, []float64{1, -1, -1, 1})}, nil, "L is a 2×2 matrix, not a cell"},
+		"no bounds":      {base: sdpt3Base, extra: arrays{"L": cells(1, row(math.Inf(-1))), "U": cells(1, row()), "Bt": cells(1, row())}},
+		"L = 0":          {sdpt3Base, arrays{"L": row(0)}, func(_ *model.Problem, b *model.Block) { b.Lower = model.Field{0} }, "L = 0"},
 		"one-sided U": {sdpt3Base, arrays{"U": cells(1, matfile.Matrix(2, 2, []float64{1, math.Inf(1), 2, 3}))},
 			func(_ *model.Problem, b *model.Block) { b.Upper = model.Field{1, 2, 2, 3} }, ""},
 		"only u": {sdpt3Base, arrays{"Bt": cells(1, column(0, math.Sqrt2, 0)), "u": row(3)}, func(p *model.Problem, b *model.Block) {

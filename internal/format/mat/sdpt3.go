@@ -74,7 +74,13 @@ func (c *cellReader) equalities() (err error) {
 	if c.problem.RHS, err = b.vector(c.budget); err != nil {
 		return err
 	}
-	maps, err := c.operator(c.either("At", "A"), len(c.problem.RHS), b.name)
+	at := c.either("At", "A")
+	var maps []model.Map
+	if c.isCellOfMatrices(at) {
+		maps, err = c.matrices(at.Cols, func(group, row int) value { return at.cell(group + row*at.Rows) })
+	} else {
+		maps, err = c.operator(at, len(c.problem.RHS), b.name)
+	}
 	if err != nil {
 		return err
 	}
@@ -90,26 +96,7 @@ func (c *cellReader) costs() error {
 	if err != nil {
 		return err
 	}
-	for k, v := range sparse {
-		if err := v.checkFiniteReal(); err != nil {
-			return err
-		}
-		if !v.Empty() && !c.groups[k].fits(v) && !(v.Len() == 1 && v.isZero()) {
-			return v.mustBe("%s, as blk says", c.groups[k].shape())
-		}
-	}
-	maps, err := c.gather(len(c.problem.Blocks), func(add adder) {
-		for k, v := range sparse {
-			if v.Empty() {
-				continue
-			}
-			for e := range v.Nonzeros() {
-				if part, i, j, inside := c.groups[k].locate(e); inside {
-					add(c.groups[k].first+part, 0, i, j, e.Real)
-				}
-			}
-		}
-	})
+	maps, err := c.matrices(1, func(group, _ int) value { return sparse[group] })
 	if err == nil {
 		err = c.addLowRank(maps, lowRank, objectiveRow)
 	}

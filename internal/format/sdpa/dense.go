@@ -18,7 +18,7 @@ const symmetryTolerance = 1e-12
 const sampledLines = 50
 
 // looksSparse reports whether most of the first lines start like an entry, with four indices and
-// then a value. It only chooses which of two error messages to show.
+// then a value. It only chooses what the messages say.
 func looksSparse(text []byte) bool {
 	votes, lines := 0, 0
 	for line := range bytes.Lines(text) {

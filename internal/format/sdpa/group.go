@@ -20,8 +20,17 @@ type repeats struct {
 // added up if the options say so, and must otherwise agree.
 func (t *table) group(ctx context.Context, o Options) ([][]model.Entry, repeats, error) {
 	var seen repeats
-	if len(t.shape.blocks) == 1 && t.slabs == 1 && strictlySorted(t.slab) {
-		return [][]model.Entry{t.slab}, seen, nil
+	if len(t.shape.blocks) == 1 && t.slabs == 1 {
+		if strictlySorted(t.slab) {
+			return [][]model.Entry{t.slab}, seen, nil
+		}
+		if byColumns(t.slab) {
+			if err := o.Budget.Afford(int64(t.count) * entryBytes); err != nil {
+				return nil, seen, err
+			}
+			model.SortEntries(t.slab)
+			return [][]model.Entry{t.slab}, seen, nil
+		}
 	}
 	// The table stays in the file's order, so that a conflict can be traced to its lines.
 	if err := o.Budget.Take(int64(t.count) * entryBytes); err != nil {
@@ -51,6 +60,17 @@ func strictlySorted(entries []model.Entry) bool {
 	for k := 1; k < len(entries); k++ {
 		a, b := &entries[k-1], &entries[k]
 		if a.Row > b.Row || a.Row == b.Row && (a.I > b.I || a.I == b.I && a.J >= b.J) {
+			return false
+		}
+	}
+	return true
+}
+
+// byColumns reports whether the entries are in strict order of matrix, column and row, so that none repeats.
+func byColumns(entries []model.Entry) bool {
+	for k := 1; k < len(entries); k++ {
+		a, b := &entries[k-1], &entries[k]
+		if a.Row > b.Row || a.Row == b.Row && (a.J > b.J || a.J == b.J && a.I >= b.I) {
 			return false
 		}
 	}

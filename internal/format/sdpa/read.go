@@ -17,7 +17,7 @@ import (
 
 // Options are the settings of a read.
 type Options struct {
-	Size          int64 // bytes of text if known, else zero; it only saves copying
+	Size          int64 // bytes of text expected, or zero; it only saves copying
 	SumDuplicates bool  // add up entries that share a position
 	Budget        *limit.Budget
 }
@@ -76,7 +76,9 @@ func (f *File) readMatrices(r *lineReader, s *shape, o Options) ([][]model.Entry
 		if denseErr != nil && sparse {
 			return nil, err
 		}
-		f.Dense = true
+		if f.Dense = true; sparse {
+			f.Warnings = append(f.Warnings, fmt.Sprintf("read in the dense format, since it is not valid in the sparse one (%v)", err))
+		}
 		return groups, denseErr
 	}
 	if err != nil {

@@ -59,7 +59,7 @@ func TestSpellings(t *testing.T) {
 		"lower, unsorted":  {text: head + costs + "2 2 2 2 -400\n1 2 1 1 3\n0 2 2 1 0.25\n1 1 1 1 1\n"},
 		"stored zero":      {text: clean + "2 2 1 2 0\n"},
 		"dense":            {text: head + "{1.5, -20}\n{{0}, {{0, .25}, {.25, 0}}}\n{{1} {{3,0},{0,0}}}\n{{0} {{0,0},{0,-400}}}\n"},
-		"dense, bare":      {text: head + costs + "0 0 .25 .25 0\n1 3 0 0 0\n0 0 0 0 -400\n"},
+		"dense, bare":      {text: head + costs + "0 0 .25 .25 0\n1 3 0 0 0\n0 0 0 0 -400\n", warning: "read in the dense format"},
 		"surplus":          {text: head + "1.5 -20 1 1\n" + body, warning: "line 4: the vector c has more"},
 		"integers":         {text: clean + "*INTEGER*\n*1\n", warning: "line 9: the *INTEGER section is ignored; what is solved is the relaxation"},
 		"rank one":         {text: clean + "*RANK1\n*2\n", warning: "*RANK1"},
@@ -118,6 +118,17 @@ func TestRefusals(t *testing.T) {
 		if _, err := read(text, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
+	}
+}
+
+func TestEntriesByColumns(t *testing.T) {
+	const text = "1\n1\n3\n1\n1 1 1 2 4\n1 1 2 2 5\n1 1 1 3 6\n"
+	want := []model.Entry{{J: 1, Value: 4}, {J: 2, Value: 6}, {I: 1, J: 1, Value: 5}}
+	if f, err := read(text, Options{}); err != nil || !reflect.DeepEqual(f.Problem.Blocks[0].A.Entries, want) {
+		t.Errorf("got %+v, %v", f, err)
+	}
+	if _, err := read(text+"1 1 3 1 7\n", Options{}); err == nil || !strings.Contains(err.Error(), "is 7 here but 6 on line 7") {
+		t.Errorf("a repeat gave %v", err)
 	}
 }
 
@@ -191,7 +202,7 @@ func BenchmarkRead(b *testing.B) {
 // FuzzRead checks that whatever is accepted is valid, survives a round trip, and means the same to
 // the fast path as to the general parser.
 func FuzzRead(f *testing.F) {
-	for _, text := range []string{clean, edited(" ", ","), edited("0.25", "2.50000000000000001D-1 * x\r"), clean + body + "*INTEGER\n", "t\n1\n1\n2\n{1}\n{{1,2},{2,4}}\n{{1,0},{0,1}}"} {
+	for _, text := range []string{clean, edited(" ", ","), edited("0.25", "2.50000000000000001D-1 * x\r"), clean + body + "*INTEGER\n", "1\n1\n2\n5\n0 1 1 1 0\n", "t\n1\n1\n2\n{1}\n{{1,2},{2,4}}\n{{1,0},{0,1}}"} {
 		f.Add(text, false)
 	}
 	f.Fuzz(func(t *testing.T, text string, sum bool) {

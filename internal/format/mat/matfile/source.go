@@ -50,7 +50,7 @@ func (t dataType) width() int {
 
 const (
 	bufferSize = 32 << 10
-	// An array gets room for this many values on its header's word, and grows by this factor only as
+	// An array gets room for at most this many values on its header's word, and grows by this factor only as
 	// its data really arrives.
 	trustedValues = 1 << 19
 	growthFactor  = 8
@@ -109,7 +109,10 @@ func readValues[T number](s *source, kind dataType, count int) ([]T, error) {
 	var values []T
 	for len(values) < count {
 		if len(values) == cap(values) {
-			room := min(count, max(trustedValues, growthFactor*len(values)))
+			room := count
+			for room > max(trustedValues, growthFactor*len(values)) {
+				room = (room + growthFactor - 1) / growthFactor
+			}
 			if len(values) > 0 {
 				if err := s.budget.Afford(int64(count-len(values)) * size); err != nil {
 					return nil, err
@@ -135,9 +138,14 @@ func readValues[T number](s *source, kind dataType, count int) ([]T, error) {
 }
 
 func reverseEach(data []byte, width int) {
-	for ; len(data) > 0; data = data[width:] {
-		for i, j := 0, width-1; i < j; i, j = i+1, j-1 {
-			data[i], data[j] = data[j], data[i]
+	for ; width > 1 && len(data) > 0; data = data[width:] {
+		switch width {
+		case 2:
+			data[0], data[1] = data[1], data[0]
+		case 4:
+			binary.LittleEndian.PutUint32(data, binary.BigEndian.Uint32(data))
+		default:
+			binary.LittleEndian.PutUint64(data, binary.BigEndian.Uint64(data))
 		}
 	}
 }
