@@ -13,7 +13,9 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/format/limit"
 	"github.com/sdpfplus/sdpfplus/internal/format/mat/matfile"
+	"github.com/sdpfplus/sdpfplus/internal/format/sdpa"
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/testproblem"
 )
@@ -175,5 +177,78 @@ func TestSolutionFromCSDP(t *testing.T) {
 		if _, err := ReadSolutionFile(context.Background(), "-", p, piped([]byte(text))); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
+	}
+}
+
+func TestStoredVersions(t *testing.T) {
+	p, path := mustRead(t, sample("forms/clean.dat-s")), sample("stored/1/checkpoint.mat")
+	s, err := ReadSolution(context.Background(), path, p)
+	if err != nil || s.Resume.Stage != "palm" || math.Abs(s.Resume.State["penalty"]-25.19073) > 1e-5 {
+		t.Fatalf("got %+v, %v", s, err)
+	}
+	vars := variables(t, saved(t, "x.mat", p, s, Summary{}))
+	vars.Get("format_version").Real[0]++
+	var newer bytes.Buffer
+	if err := matfile.Write(&newer, "", vars); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := ReadSolutionFile(context.Background(), "-", p, piped(newer.Bytes())); err == nil || !strings.Contains(err.Error(), "use a newer sdpfplus") {
+		t.Errorf("a newer version gave %v", err)
+	}
+}
+
+// The figures are those that CSDP 6.2 printed when it wrote the file.
+func TestDimacsErrorsAreCSDPs(t *testing.T) {
+	p := mustRead(t, sample("forms/clean.dat-s"))
+	f, err := ReadSolutionFile(context.Background(), sample("writers/csdp-clean.sol"), p, ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	errors := func() string {
+		equations, cone, complementarity := kkt.NewChecker(p, nil, 0).DimacsOfSlack(context.Background(), f.Solution, f.Slack)
+		return fmt.Sprintf("%.2e %.2e %.2e", equations, cone, complementarity)
+	}
+	if got := errors(); got != "7.54e-09 0.00e+00 2.81e-09" {
+		t.Errorf("got %s", got)
+	}
+	f.Slack[0].Entries = []model.Entry{{J: 1, Value: 6}} // its eigenvalues are ±6, and the largest cost is 3
+	if got := errors(); !strings.Contains(got, " 1.50e+00 ") {
+		t.Errorf("an indefinite Z gave %s", got)
+	}
+}
+
+func TestOptimalCSDPFilesCanBeFactored(t *testing.T) {
+	for seed := range uint64(10) {
+		c := testproblem.Planted(seed, 5, testproblem.Shape{Kind: model.Semidefinite, N: 4 + 9*int(seed)}, testproblem.Shape{Kind: model.Nonnegative, N: 6})
+		p, n := c.Problem, c.Problem.Blocks[0].N
+		c.Solution.Y[0] += 1e-9 // so that S is slightly indefinite
+		text := content(t, saved(t, "x.sol", p, c.Solution, Summary{Texts: map[string]string{"status": string(model.Optimal)}}))
+		s, slack, err := sdpa.ReadSolution(context.Background(), bytes.NewReader(text), p, sdpa.Options{Budget: new(limit.Budget)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		z := dense.New(n, n)
+		for _, e := range slack[0].Entries {
+			z.Set(int(e.J), int(e.I), e.Value)
+		}
+		for _, matrix := range []dense.Matrix{z, dense.View(n, n, n, s.Blocks[0].Data)} {
+			if err := dense.Cholesky(context.Background(), nil, matrix); err != nil {
+				t.Errorf("seed %d: %v", seed, err)
+			}
+		}
+		if slices.Min(s.Blocks[1].Data) <= 0 || len(slack[1].Entries) != 6 || slices.ContainsFunc(slack[1].Entries, func(e model.Entry) bool { return e.Value <= 0 }) {
+			t.Errorf("seed %d: the vectors are %v and %v", seed, s.Blocks[1].Data, slack[1].Entries)
+		}
+		if equations, _, _ := kkt.NewChecker(p, nil, 0).DimacsOfSlack(context.Background(), c.Solution, slack); equations > 1e-7 {
+			t.Errorf("seed %d: Z is %g away from S", seed, equations)
+		}
+	}
+}
+
+func TestShiftReachesEveryDiagonalEntry(t *testing.T) {
+	entries := []model.Entry{{I: 0, J: 2, Value: 5}, {I: 2, J: 2, Value: 3}, {I: 2, J: 3, Value: 7}}
+	const want = "[{0 0 0 1} {0 0 2 5} {0 1 1 1} {0 2 2 4} {0 2 3 7} {0 3 3 1}]"
+	if got := fmt.Sprint(slices.Collect(shifted(slices.Values(entries), 4, 1))); got != want {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }
