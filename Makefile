@@ -1,13 +1,18 @@
 GO ?= go
 export CGO_ENABLED = 0
 
-.PHONY: build test bench dist test-slurm
+.PHONY: build test regression bench dist test-slurm
 
 build:
 	$(GO) build -trimpath -o bin/sdpfplus ./cmd/sdpfplus
 
 test:
 	$(GO) test ./...
+
+# Solves the shipped problems, and fails if a status or an objective is not the known one.
+regression: build
+	bin/sdpfplus solve testdata/forms testdata/*.dat-s.gz --jobs 2 --max-time 5m --quiet \
+		--expect testdata/expected.csv --junit bin/regression.xml
 
 # Races the installed peers on generated problems, or on those in DIR. LIMIT is the time for each run.
 LIMIT ?= 2m
