@@ -30,6 +30,7 @@ const (
 	PreconditionerAuto       Preconditioner = "auto"       // by predicted cost
 	PreconditionerExact      Preconditioner = "exact"      // a Cholesky factor
 	PreconditionerIncomplete Preconditioner = "incomplete" // an incomplete Cholesky factor
+	PreconditionerCliques    Preconditioner = "cliques"    // additive Schwarz, which never forms the matrix
 	PreconditionerDiagonal   Preconditioner = "diagonal"
 	PreconditionerNone       Preconditioner = "none"
 )
@@ -79,7 +80,8 @@ func (o Options) withDefaults(file Options) Options {
 func (o Options) validate() error {
 	methods := []Method{MethodAuto, MethodSDPFPlus, MethodSDPF, MethodPALM, MethodIPM}
 	weights := []Preconditioner{
-		PreconditionerAuto, PreconditionerExact, PreconditionerIncomplete, PreconditionerDiagonal, PreconditionerNone,
+		PreconditionerAuto, PreconditionerExact, PreconditionerIncomplete, PreconditionerCliques,
+		PreconditionerDiagonal, PreconditionerNone,
 	}
 	switch {
 	case !(o.Tol > 0 && o.Tol < 1):
