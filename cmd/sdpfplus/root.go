@@ -34,6 +34,7 @@ Results go to standard output; progress, warnings and errors go to standard erro
 		newConvertCommand(),
 		newReportCommand(),
 		newVersionCommand(),
+		newCompletionCommand(),
 		newWorkerCommand(),
 	)
 	return root
