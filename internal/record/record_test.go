@@ -4,6 +4,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -112,6 +114,30 @@ func TestFlagsOverrideTheFileAndTheFileTheDefaults(t *testing.T) {
 	} {
 		if used.Answers(c.request) != c.want {
 			t.Errorf("Answers(%+v) is not %v", c.request, c.want)
+		}
+	}
+}
+
+func TestReleasedFieldsKeepTheirNamesAndValues(t *testing.T) {
+	text, err := os.ReadFile("../../testdata/release-0.1.0/results.jsonl")
+	if err != nil {
+		t.Fatal(err)
+	}
+	file, err := Parse("results.jsonl", text)
+	if err != nil || len(file.Records) != 4 {
+		t.Fatalf("%+v, %v", file, err)
+	}
+	scalar := regexp.MustCompile(`"\w+":(?:"[^"]*"|[^"{\[,}]+|\[\d*\])`)
+	for i, released := range file.sources {
+		line, err := file.Records[i].Line()
+		if err != nil {
+			t.Fatal(err)
+		}
+		now := scalar.FindAllString(string(line), -1)
+		for _, field := range scalar.FindAllString(string(released), -1) {
+			if !slices.Contains(now, field) {
+				t.Errorf("result %d has lost %s", i+1, field)
+			}
 		}
 	}
 }
