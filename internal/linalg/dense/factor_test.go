@@ -22,8 +22,8 @@ func TestTriangularProductsAndSolves(t *testing.T) {
 				for _, count := range []int{1, 2 + rng.IntN(50)} {
 					b := random(rng, NoTrans, n, count)
 					before := b.Clone()
-					MulLowerLeft(team, op, l, b)
-					requireClose(t, "MulLowerLeft", b, times(op, NoTrans, exact, before), 1e-13)
+					triangular{crew: unstoppable(team), opL: op}.apply(l, b)
+					requireClose(t, "product from the left", b, times(op, NoTrans, exact, before), 1e-13)
 					SolveLowerLeft(team, op, l, b)
 					requireClose(t, "SolveLowerLeft", b, before, 1e-13)
 					requireFence(t, b)
@@ -55,12 +55,7 @@ func TestCholeskyWithSolveAndInverses(t *testing.T) {
 			CholeskySolve(l, x.Data)
 			requireClose(t, "CholeskySolve", x, want, 1e-13)
 
-			inverse, product := withUpper(exact, 7), New(n, n)
-			must(t, InvertLower(t.Context(), team, inverse))
-			requireClose(t, "above the inverse", inverse, withUpper(inverse, 7), 0)
-			Gemm(nil, NoTrans, NoTrans, 1, withUpper(inverse, 0), exact, 0, product)
-			requireClose(t, "InvertLower", product, identity(n), 1e-13)
-
+			product := New(n, n)
 			must(t, CholeskyInverse(t.Context(), team, l))
 			requireClose(t, "symmetry", l, explicit(Trans, l), 0)
 			Gemm(nil, NoTrans, NoTrans, 1, l, a, 0, product)
@@ -112,7 +107,6 @@ func TestCholeskyRefusesIndefiniteMatrices(t *testing.T) {
 // fallible lists everything that returns an error.
 var fallible = map[string]func(context.Context, Matrix) error{
 	"Cholesky":         func(ctx context.Context, a Matrix) error { return Cholesky(ctx, nil, a) },
-	"InvertLower":      func(ctx context.Context, a Matrix) error { return InvertLower(ctx, nil, a) },
 	"CholeskyInverse":  func(ctx context.Context, a Matrix) error { return CholeskyInverse(ctx, nil, a) },
 	"CholeskySkipping": func(ctx context.Context, a Matrix) error { _, err := CholeskySkipping(ctx, nil, a, nil); return err },
 	"PivotedCholesky":  func(ctx context.Context, a Matrix) error { _, err := PivotedCholesky(ctx, nil, a, 0); return err },

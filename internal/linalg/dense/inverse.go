@@ -11,21 +11,6 @@ import (
 // ErrNotFinite reports a NaN or an infinity, in a matrix or in the inverse of a singular one.
 var ErrNotFinite = errors.New("matrix has an entry that is not finite")
 
-// InvertLower overwrites the lower triangle of l with its inverse, and does not touch the rest.
-func InvertLower(ctx context.Context, team *par.Team, l Matrix) error {
-	mustAgree(l.Rows == l.Cols)
-	l.mustBeBacked()
-	if err := l.checkDiagonal(); err != nil {
-		return err
-	}
-	crew{ctx, team}.invert(l)
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	_, err := l.largestLower()
-	return err
-}
-
 // CholeskyInverse overwrites l with the whole of (l·lᵀ)⁻¹.
 func CholeskyInverse(ctx context.Context, team *par.Team, l Matrix) error {
 	mustAgree(l.Rows == l.Cols)

@@ -8,8 +8,8 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 )
 
-// Cholesky is a left-looking supernodal factor P·A·Pᵀ = L·D·Lᵀ, where D holds signs, all +1 unless
-// FactorSigned says otherwise. It can be refactored with new values, and serves one caller at a time.
+// Cholesky is a left-looking supernodal factor P·A·Pᵀ = L·Lᵀ. It can be refactored with new values,
+// and serves one caller at a time.
 type Cholesky struct {
 	layout
 	pattern Pattern
@@ -17,7 +17,6 @@ type Cholesky struct {
 	storage []float64
 
 	// By column of L.
-	sign       []float64
 	floor      []float64
 	reciprocal []float64 // of the diagonal; 0 in a skipped column
 
@@ -45,7 +44,7 @@ func NewCholesky(s *Symbolic) *Cholesky {
 	n := len(s.order)
 	c := &Cholesky{
 		layout: newLayout(s), pattern: s.pattern, order: s.order,
-		sign: make([]float64, n), floor: make([]float64, n), reciprocal: make([]float64, n),
+		floor: make([]float64, n), reciprocal: make([]float64, n),
 	}
 	c.storage = make([]float64, c.layout.size)
 	c.factorSubtrees = func(part int) { c.workers[part].factorSubtrees() }
@@ -58,7 +57,7 @@ func NewCholesky(s *Symbolic) *Cholesky {
 
 // Factor factors A + shift·I, or returns dense.ErrNotPositive.
 func (c *Cholesky) Factor(ctx context.Context, team *par.Team, values []float64, shift float64) error {
-	c.load(values, shift, nil, nil)
+	c.load(values, shift, nil)
 	return c.factor(ctx, team, false)
 }
 
@@ -67,14 +66,7 @@ func (c *Cholesky) Factor(ctx context.Context, team *par.Team, values []float64,
 // at most skipped eigenvalues that are not positive. Solves give 0 in the rows left out.
 func (c *Cholesky) FactorSkipping(ctx context.Context, team *par.Team, values []float64, shift float64,
 	floor []float64) (skipped int, err error) {
-	return c.FactorSigned(ctx, team, values, shift, floor, nil)
-}
-
-// FactorSigned is FactorSkipping for a quasi-definite matrix: the rows marked negative must have
-// negative pivots, and the others positive ones. The shift and the floor take each row's sign.
-func (c *Cholesky) FactorSigned(ctx context.Context, team *par.Team, values []float64, shift float64,
-	floor []float64, negative []bool) (skipped int, err error) {
-	c.load(values, shift, floor, negative)
+	c.load(values, shift, floor)
 	if err := c.factor(ctx, team, true); err != nil {
 		return 0, err
 	}
@@ -99,7 +91,7 @@ func (c *Cholesky) Skipped() []int {
 }
 
 // load copies the shifted matrix into the panels.
-func (c *Cholesky) load(values []float64, shift float64, floor []float64, negative []bool) {
+func (c *Cholesky) load(values []float64, shift float64, floor []float64) {
 	for k := range c.nodes {
 		c.nodes[k].clear(c.storage)
 	}
@@ -107,18 +99,11 @@ func (c *Cholesky) load(values []float64, shift float64, floor []float64, negati
 		c.storage[at] = values[k]
 	}
 	for j, v := range c.order {
-		c.sign[j], c.floor[j] = 1, 0
-		if negative != nil && negative[v] {
-			c.sign[j] = -1
-		}
+		c.floor[j] = 0
 		if floor != nil {
 			c.floor[j] = max(floor[v], 0)
 		}
-		c.storage[c.place[c.pattern.Ptr[v]]] += c.sign[j] * shift
-	}
-	for k := range c.nodes {
-		node := &c.nodes[k]
-		node.signed = negative != nil && slices.Contains(c.sign[node.first:node.end()], -1)
+		c.storage[c.place[c.pattern.Ptr[v]]] += shift
 	}
 }
 
@@ -166,8 +151,8 @@ func (c *Cholesky) factorTogether(team *par.Team, k int32) error {
 // worker is the workspace of one member of the team.
 type worker struct {
 	*Cholesky
-	local           []int32 // the place of each row in the panel being updated
-	product, scaled []float64
+	local   []int32 // the place of each row in the panel being updated
+	product []float64
 }
 
 // factorSubtrees takes subtrees until none is left or some member has failed.

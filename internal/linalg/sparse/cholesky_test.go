@@ -101,28 +101,6 @@ func TestSkipsBoundNegativeEigenvalues(t *testing.T) {
 	}
 }
 
-func TestFactorSigned(t *testing.T) {
-	eachTeam(t, func(t *testing.T, p Pattern, c *Cholesky, team *par.Team) {
-		for _, period := range []int{1, 3, 40} {
-			values, negative := dominantValues(p), make([]bool, p.N)
-			for i := 0; i < p.N; i += period {
-				negative[i] = true
-				values[p.Ptr[i]] *= -1
-			}
-			values[p.Ptr[p.N/2]] *= -1
-			skipped, err := c.FactorSigned(t.Context(), team, values, 0.01, nil, negative)
-			if err != nil || skipped != 1 || c.Skipped()[0] != p.N/2 {
-				t.Fatalf("skipped %v, %v; want only the row of the wrong sign", c.Skipped(), err)
-			}
-			a := denseOf(p, values, 0.01)
-			for i := 0; i < p.N; i += period {
-				a.SetSym(i, i, a.At(i, i)-0.02)
-			}
-			assertSolves(t, c, a)
-		}
-	})
-}
-
 func TestEmptyMatrix(t *testing.T) {
 	p := patternOf(0, nil)
 	c := NewCholesky(analyze(t, p))

@@ -1,5 +1,5 @@
-// Package sparse orders and factors sparse symmetric matrices: a supernodal Cholesky factor, its
-// signed form for quasi-definite matrices, and an incomplete factor with no fill.
+// Package sparse orders and factors sparse symmetric matrices: a supernodal Cholesky factor, and an
+// incomplete factor with no fill.
 package sparse
 
 import (

@@ -43,7 +43,7 @@ func (c *Cholesky) solveVectors(vectors ...[]float64) {
 	}
 }
 
-// forward does one supernode's part of z ← D·L⁻¹z.
+// forward does one supernode's part of z ← L⁻¹z.
 func (c *Cholesky) forward(node *supernode, z []float64) {
 	width, panel := node.width, c.storage[node.offset:]
 	own := z[node.first:node.end()]
@@ -64,11 +64,6 @@ func (c *Cholesky) forward(node *supernode, z []float64) {
 			product := reuse(&c.gathered, 1, node.below).Data
 			dense.Gemv(nil, dense.NoTrans, 1, node.panel(c.storage, width, node.height()), own, 0, product)
 			scatter(z, node.rows, 0, 1, product)
-		}
-	}
-	if node.signed {
-		for j := range own {
-			own[j] *= c.sign[node.first+j]
 		}
 	}
 }
@@ -143,11 +138,6 @@ func (c *Cholesky) forwardMany(node *supernode, z dense.Matrix) {
 		dense.Gemm(nil, dense.NoTrans, dense.NoTrans, 1, node.panel(c.storage, node.width, node.height()), own, 0, product)
 		for k, i := range node.rows {
 			vec.Axpy(-1, product.Row(k), z.Row(int(i)))
-		}
-	}
-	if node.signed {
-		for j := range node.width {
-			vec.Scale(own.Row(j), c.sign[node.first+j], own.Row(j))
 		}
 	}
 }

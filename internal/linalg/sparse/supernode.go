@@ -13,7 +13,6 @@ type supernode struct {
 	rows    []int32 // those under the diagonal block, ascending
 	offset  int     // of the panel in the factor's storage
 	updates []update
-	signed  bool // whether any of its pivots is negative
 }
 
 // update says that rows[lo:hi] of an earlier supernode are columns of this one.

@@ -107,22 +107,6 @@ func TestCancellation(t *testing.T) {
 	}
 }
 
-func TestLocalityOrder(t *testing.T) {
-	eachPattern(t, func(t *testing.T, p Pattern) { assertPermutation(t, LocalityOrder(p), p.N) })
-
-	n, edges := gridEdges(10, 80)
-	shuffle := newRand().Perm(n)
-	for k, e := range edges {
-		edges[k] = [2]int{shuffle[e[0]], shuffle[e[1]]}
-	}
-	position := invert(LocalityOrder(patternOf(n, edges)))
-	for _, e := range edges {
-		if gap := position[e[0]] - position[e[1]]; max(gap, -gap) > 12 {
-			t.Fatalf("neighbours in a strip of width 10 are %d apart", gap)
-		}
-	}
-}
-
 func BenchmarkAnalyze(b *testing.B) {
 	for name, p := range benchmarkPatterns() {
 		b.Run(name, func(b *testing.B) {

@@ -51,10 +51,9 @@ func (w *worker) targetRow(node *supernode, row int32) []float64 {
 // updateByColumn applies rows[from:to] of a source that is a single column.
 func (w *worker) updateByColumn(node, source *supernode, u update, from, to int) {
 	column := w.storage[source.offset+1:][:source.below]
-	sign := w.sign[source.first]
 	for i := from; i < to; i++ {
 		end := min(i+1, int(u.hi))
-		scatter(w.targetRow(node, source.rows[i]), source.rows[u.lo:end], node.first, sign*column[i], column[u.lo:end])
+		scatter(w.targetRow(node, source.rows[i]), source.rows[u.lo:end], node.first, column[i], column[u.lo:end])
 	}
 }
 
@@ -71,9 +70,6 @@ func (w *worker) updateByDots(node, source *supernode, u update, from, to int) {
 	under := source.panel(w.storage, width, source.height()).Data
 	for i := from; i < to; i++ {
 		target, left := w.targetRow(node, source.rows[i]), under[i*width:][:width]
-		if source.signed {
-			left = w.withSigns(source.panel(w.storage, width+i, width+i+1), source.first).Data
-		}
 		right := under[int(u.lo)*width:]
 		for k, j := range source.rows[u.lo:min(i+1, int(u.hi))] {
 			target[int(j)-node.first] -= dot(left, right[k*width:])
@@ -94,9 +90,6 @@ func (w *worker) updateByProducts(node, source *supernode, u update, from, to in
 	for j0 := int(u.lo); j0 < min(int(u.hi), to); j0 += tile {
 		j1 := min(j0+tile, int(u.hi), to)
 		right := source.panel(w.storage, source.width+j0, source.width+j1)
-		if source.signed {
-			right = w.withSigns(right, source.first)
-		}
 		for i0 := max(from, j0); i0 < to; i0 += tile {
 			i1 := min(i0+tile, to)
 			product := reuse(&w.product, i1-i0, j1-j0)
@@ -107,18 +100,6 @@ func (w *worker) updateByProducts(node, source *supernode, u update, from, to in
 			}
 		}
 	}
-}
-
-// withSigns returns a copy of a·D, where the columns of a are those of L from first on.
-func (w *worker) withSigns(a dense.Matrix, first int) dense.Matrix {
-	scaled := reuse(&w.scaled, a.Rows, a.Cols)
-	for i := range a.Rows {
-		from, to := a.Row(i), scaled.Row(i)
-		for j, sign := range w.sign[first:][:a.Cols] {
-			to[j] = sign * from[j]
-		}
-	}
-	return scaled
 }
 
 // reuse returns a matrix, with any contents, in a buffer that it enlarges when it must.
