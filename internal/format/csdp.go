@@ -8,6 +8,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/format/sdpa"
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/kkt/spectrum"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
@@ -42,11 +43,11 @@ func definiteShift(dual kkt.Dual, k int, x model.Factor) float64 {
 	ctx, s := context.Background(), dual.Matrix(k)
 	defer s.Release()
 	rounding := max(sdpa.Tiny, sdpa.Rounding(s.Order())*s.LargestEntry())
-	negative, _ := s.Estimate(ctx, x, lanczosSteps)
+	negative, _ := s.Estimate(ctx, x, spectrum.Effort{Steps: lanczosSteps})
 	shift := margin*negative.Depth + rounding
 	if s.Factorable(ctx, 0) {
 		for range mostDoublings {
-			if count, err := s.CountBelow(ctx, shift); count == 0 || err != nil {
+			if s.Above(ctx, shift) {
 				break
 			}
 			shift *= 2

@@ -13,7 +13,7 @@ import (
 )
 
 // grace is how long a measurement may go on after its context has ended.
-const grace = 700 * time.Millisecond
+const grace = 500 * time.Millisecond
 
 // The maps of a block are listed in this order, followed by those of the objective's terms.
 const (

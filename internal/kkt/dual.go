@@ -11,21 +11,11 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
+// Blocks up to exactOrder are diagonalised, in a few milliseconds each; those up to promptOrder even
+// after the context has ended.
 const (
-	// Blocks up to exactOrder are always diagonalised, in a few milliseconds; those up to
-	// fallbackOrder, in a fraction of a second, when no certificate applies.
-	exactOrder    = 300
-	fallbackOrder = 1200
-
-	// Lanczos steps for a point that may be optimal, and for one that is only to be reported.
-	carefulSteps = 600
-	roughSteps   = 100
-
-	// The first shift of a certificate spends firstShare of the allowed norm on all the eigenvalues.
-	// A larger one more often needs no second factorisation, but leaves that one less room.
-	firstShare = 0.3
-	// usableShare of an allowance may be spent; the rest absorbs rounding.
-	usableShare = 0.95
+	exactOrder  = 300
+	promptOrder = 32
 )
 
 // violation is how far a slack lies outside the dual cone, or how far it may.
@@ -39,6 +29,10 @@ func (v *violation) add(w violation) {
 	v.squares += w.squares
 	v.hidden += w.hidden
 	v.depth = max(v.depth, w.depth)
+}
+
+func (v violation) within(allowance violation) bool {
+	return v.squares < allowance.squares && v.hidden < allowance.hidden
 }
 
 // survey is the examination of a slack. The large blocks are pending until settle.
@@ -66,7 +60,6 @@ func (b pendingBlock) violation(n spectrum.Negative) violation {
 // examine assembles the slack and measures its vector blocks and small matrices. If units is not nil,
 // each block is divided by them first.
 func (c *Checker) examine(ctx context.Context, slack combination, x []model.Factor, units []model.Field) *survey {
-	ctx = context.WithoutCancel(ctx)
 	each := make([]survey, len(c.blocks))
 	c.team.Each(len(c.blocks), func(k, _ int) {
 		var unit model.Field
@@ -129,107 +122,15 @@ func (c *Checker) examineMatrix(ctx context.Context, k int, s *spectrum.Matrix, 
 	}
 	result.normSquared = s.SquaredNorm()
 	b := pendingBlock{s, x, vec.Dot(x.Data, x.Data)}
-	if s.Order() > exactOrder {
-		result.pending = []pendingBlock{b}
-		return result
+	if s.Order() <= promptOrder {
+		ctx = context.WithoutCancel(ctx)
 	}
-	negative, err := s.Exact(ctx)
-	if err != nil {
-		negative = spectrum.Negative{Squares: math.Inf(1), Depth: math.Inf(1)}
+	if s.Order() <= exactOrder && ctx.Err() == nil {
+		if negative, err := s.Exact(ctx); err == nil {
+			result.violation = b.violation(negative)
+			return result
+		}
 	}
-	result.violation = b.violation(negative)
+	result.pending = []pendingBlock{b}
 	return result
-}
-
-// settle measures the pending blocks. While the whole violation may still be within the allowance
-// it looks for a proof of that; otherwise it only describes them.
-func (c *Checker) settle(ctx context.Context, s *survey, allowance violation) {
-	var factorable []pendingBlock
-	for _, b := range s.pending {
-		switch {
-		case !s.within(allowance):
-			c.describe(ctx, s, b, roughSteps)
-		case b.Factorable(ctx, c.maxMemory):
-			factorable = append(factorable, b)
-		default:
-			c.describe(ctx, s, b, carefulSteps)
-		}
-	}
-	if len(factorable) == 0 {
-		return
-	}
-	room := violation{squares: allowance.squares - s.squares, hidden: allowance.hidden - s.hidden}
-	if bound, proved := certify(ctx, factorable, room); proved {
-		if s.add(bound); s.accuracy == Exact {
-			s.accuracy = UpperBound
-		}
-		return
-	}
-	for _, b := range factorable {
-		if !c.describe(ctx, s, b, roughSteps) {
-			s.doubtful = true
-		}
-	}
-}
-
-func (s *survey) within(allowance violation) bool {
-	return s.squares < allowance.squares && s.hidden < allowance.hidden
-}
-
-// describe adds a block's violation, and reports whether that is exact.
-func (c *Checker) describe(ctx context.Context, s *survey, b pendingBlock, steps int) bool {
-	defer b.Release()
-	if b.Order() <= fallbackOrder && b.FitsInFull(c.maxMemory) {
-		if negative, err := b.Exact(ctx); err == nil {
-			s.add(b.violation(negative))
-			return true
-		}
-	}
-	negative, finished := b.Estimate(ctx, b.x, steps)
-	s.add(b.violation(negative))
-	s.accuracy, s.doubtful = Estimate, s.doubtful || !finished
-	return false
-}
-
-// certify tries to prove that the blocks' violation is within room. If at most k of n eigenvalues
-// are below −δ, and none is below −ε, the squared distance is at most kε² + (n − k)δ².
-func certify(ctx context.Context, blocks []pendingBlock, room violation) (bound violation, proved bool) {
-	order, trace := 0.0, 0.0
-	for _, b := range blocks {
-		order, trace = order+float64(b.Order()), trace+b.trace
-	}
-	delta := min(firstShare*math.Sqrt(room.squares/order), usableShare*room.hidden/trace)
-	if !(delta > 0) {
-		return bound, false
-	}
-	var deeper []pendingBlock
-	count, deeperTrace := 0.0, 0.0
-	for _, b := range blocks {
-		k, err := b.CountBelow(ctx, delta)
-		if err != nil {
-			return bound, false
-		}
-		bound.squares += float64(b.Order()-k) * delta * delta
-		if k == 0 {
-			bound.add(b.violation(spectrum.Negative{Depth: delta}))
-			b.Release()
-		} else {
-			deeper, count, deeperTrace = append(deeper, b), count+float64(k), deeperTrace+b.trace
-		}
-	}
-	if len(deeper) == 0 {
-		return bound, true
-	}
-	epsilon := min(usableShare*math.Sqrt((room.squares-bound.squares)/count), usableShare*(room.hidden-bound.hidden)/deeperTrace)
-	if !(epsilon > delta) {
-		return bound, false
-	}
-	for _, b := range deeper {
-		if k, err := b.CountBelow(ctx, epsilon); k > 0 || err != nil {
-			return bound, false
-		}
-		b.Release()
-	}
-	bound.add(violation{count * epsilon * epsilon, deeperTrace * epsilon, epsilon})
-	return bound, true
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sdpfplus/sdpfplus/internal/cone"
+	"github.com/sdpfplus/sdpfplus/internal/kkt/spectrum"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
@@ -131,7 +132,7 @@ func (c *Checker) Dimacs(ctx context.Context, sol *model.Solution) [6]float64 {
 	defer release()
 	a := c.assess(ctx, sol)
 	for _, b := range a.pending {
-		c.describe(ctx, a.survey, b, carefulSteps)
+		c.describe(ctx, a.survey, b, spectrum.Effort{Steps: carefulSteps})
 	}
 	gradient, largest := c.objectiveAt(c.evaluate(sol.Blocks)).gradient, 0.0
 	for k, b := range c.blocks {

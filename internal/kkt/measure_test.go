@@ -158,7 +158,7 @@ func TestLargeBlocks(t *testing.T) {
 		"low rank, harmless":    {sunk(2000, 0.999), 0, true, UpperBound, 0},
 		"low rank, refuted":     {sunk(2000, 1.001), 0, false, Estimate, 0.0009},
 		"refuted, diagonalised": {sunk(400, 1.001), 0, false, Exact, 0.00099},
-		"just refuted":          {sunk(2000, 1+2e-5), 0, false, Estimate, 0},
+		"just refuted":          {sunk(2000, 1+2e-5), 0, false, UpperBound, 2e-5},
 		"no memory":             {shifted(2001, 1e-6), 1, true, Estimate, 1.4e-6},
 		"no memory, refuted":    {sunk(2000, 1.001), 1, false, Estimate, 0.00099},
 		"large gap":             {shifted(2001, 0.5), 0, false, Estimate, 8},

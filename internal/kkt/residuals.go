@@ -10,7 +10,7 @@ type Accuracy string
 // From best to worst.
 const (
 	Exact      Accuracy = "exact"       // from all the eigenvalues of S
-	UpperBound Accuracy = "upper_bound" // proved by Cholesky factors of S + εI
+	UpperBound Accuracy = "upper_bound" // proved by a factorisation of S + εI
 	Estimate   Accuracy = "estimate"    // from an iterative eigensolver
 )
 

@@ -95,10 +95,8 @@ func (r *reducer) matrixDescent(b *model.Block) (direction []float64, known bool
 	}
 	cost := spectrum.NewLayout(b.N, []*model.Map{&b.C}, false).Assemble(r.team, 1, [][]float64{{1}}, nil)
 	rounding := costRounding * math.Sqrt(cost.SquaredNorm())
-	if cost.Factorable(r.ctx, 0) {
-		if below, err := cost.CountBelow(r.ctx, rounding); err == nil && below == 0 {
-			return nil, true
-		}
+	if cost.Factorable(r.ctx, 0) && cost.Above(r.ctx, rounding) {
+		return nil, true
 	}
 	if b.N > descentOrder {
 		return nil, false

@@ -6,13 +6,17 @@ import (
 	"math/rand/v2"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
 const (
 	// leastSteps of Lanczos run even after the context has ended.
-	leastSteps = 8
+	leastSteps = 4
+	// A run goes on to resolvingSteps, and until its resolution is resolutionMargin times finer than asked.
+	resolvingSteps   = 50
+	resolutionMargin = 25
 	// A factor wider than widestSpan is no guide: its span costs too much and says too little.
 	widestSpan = 512
 	// spanCutoff drops directions of X below this share of its largest eigenvalue, which the Gram
@@ -22,57 +26,67 @@ const (
 	panelRows = 2048
 )
 
-// Estimate finds the negative part from Ritz values, with at most 1.5·steps products. Near a solution
-// the eigenvalues of S that are almost zero belong to the span of the primal factor x, which may be
-// absent; they are too close together for an iteration, and come from a projection onto that span.
-// One Lanczos run deepens the lowest of them, and another looks outside the span. Depth is never
-// too large. Finished is false if the context cut the work short.
-func (s *Matrix) Estimate(ctx context.Context, x model.Factor, steps int) (negative Negative, finished bool) {
-	n, rng := s.Order(), rand.New(rand.NewPCG(1, 2))
-	start := make([]float64, n)
-	for i := range start {
-		start[i] = rng.NormFloat64()
-	}
-	if x.Rank > 0 && x.Rank <= min(widestSpan, n/2) {
-		negative = s.searchSpan(ctx, dense.View(n, x.Rank, x.Rank, x.Data), start, steps/2)
-	}
-	// Lanczos is a Gauss quadrature of the spectrum, as a random vector samples it.
-	nodes, weights := s.lanczos(ctx, start, steps)
-	outside, sampled := negativeOf(nodes), 0.0
-	for k, node := range nodes {
-		sampled += float64(n) * weights[k] * min(node, 0) * min(node, 0)
-	}
-	negative.Depth = max(negative.Depth, outside.Depth)
-	negative.Squares = max(negative.Squares+sampled, negative.Depth*negative.Depth)
-	return negative, len(nodes) > 0 && ctx.Err() == nil
+// Effort limits a Lanczos run to Steps, or to fewer once they tell eigenvalues Resolution apart.
+type Effort struct {
+	Steps      int
+	Resolution float64
 }
 
-// searchSpan estimates the negative eigenvalues that belong to the span of r, and makes start
-// orthogonal to that span.
-func (s *Matrix) searchSpan(ctx context.Context, r dense.Matrix, start []float64, steps int) Negative {
-	values, coefficients := s.ritz(context.WithoutCancel(ctx), r)
-	if len(values) == 0 {
-		return Negative{}
-	}
-	overlap, along := make([]float64, r.Cols), make([]float64, len(values))
-	dense.Gemv(s.team, dense.Trans, 1, r, start, 0, overlap)
-	dense.Gemv(nil, dense.NoTrans, 1, coefficients, overlap, 0, along)
-	dense.Gemv(nil, dense.Trans, 1, coefficients, along, 0, overlap)
-	dense.Gemv(s.team, dense.NoTrans, -1, r, overlap, 1, start)
+// enough reports whether k steps will do on a matrix whose norm is about size. At an end of the
+// spectrum, the Ritz values are then some size/k² apart.
+func (e Effort) enough(k int, size float64) bool {
+	return k >= e.Steps || k >= resolvingSteps && float64(k*k)*e.Resolution > resolutionMargin*size
+}
 
-	// Any Ritz vector may couple to the rest of the space, so the run starts from their sum.
-	clear(overlap)
-	for k := range values {
-		vec.Axpy(1, coefficients.Row(k), overlap)
+// Estimate finds the negative part from Ritz values. Near a solution the eigenvalues of S that are
+// almost zero belong to the span of the primal factor x, which may be absent; they are too close
+// together for an iteration, and come from a projection onto that span. One Lanczos run deepens the
+// lowest of them, and another looks outside the span. Depth is never too large. Finished is false if
+// the context cut the work short.
+func (s *Matrix) Estimate(ctx context.Context, x model.Factor, effort Effort) (negative Negative, finished bool) {
+	n, rng := s.Order(), rand.New(rand.NewPCG(1, 2))
+	starts := [][]float64{make([]float64, n)}
+	for i := range n {
+		starts[0][i] = rng.NormFloat64()
 	}
-	inside := make([]float64, r.Rows)
-	dense.Gemv(s.team, dense.NoTrans, 1, r, overlap, 0, inside)
-	nodes, _ := s.lanczos(ctx, inside, steps)
-	negative, deepest := negativeOf(values), negativeOf(nodes).Depth
-	if deepest > negative.Depth {
+	if guides(x, n) && ctx.Err() == nil {
+		r := dense.View(n, x.Rank, x.Rank, x.Data)
+		if values, coefficients := s.ritz(ctx, r); len(values) > 0 {
+			negative, starts = negativeOf(values), append(starts, s.separate(r, coefficients, starts[0]))
+		}
+	}
+	var nodes, weights [2][]float64
+	s.team.Each(len(starts), func(k, _ int) { nodes[k], weights[k] = s.lanczos(ctx, starts[k], effort) })
+	if deepest := negativeOf(nodes[1]).Depth; deepest > negative.Depth {
 		negative = Negative{Squares: negative.Squares + deepest*deepest - negative.Depth*negative.Depth, Depth: deepest}
 	}
-	return negative
+	// Lanczos is a Gauss quadrature of the spectrum, as a random vector samples it.
+	for k, node := range nodes[0] {
+		negative.Squares += float64(n) * weights[0][k] * min(node, 0) * min(node, 0)
+	}
+	negative.Depth = max(negative.Depth, negativeOf(nodes[0]).Depth)
+	negative.Squares = max(negative.Squares, negative.Depth*negative.Depth)
+	return negative, len(nodes[0]) > 0 && ctx.Err() == nil
+}
+
+// guides reports whether the span of x is worth a projection.
+func guides(x model.Factor, n int) bool { return x.Rank > 0 && x.Rank <= min(widestSpan, n/2) }
+
+// separate makes outside orthogonal to the Ritz vectors. It returns their sum, since any of them may
+// couple to the rest of the space.
+func (s *Matrix) separate(r, coefficients dense.Matrix, outside []float64) (inside []float64) {
+	overlap, along := make([]float64, r.Cols), make([]float64, coefficients.Rows)
+	dense.Gemv(s.team, dense.Trans, 1, r, outside, 0, overlap)
+	dense.Gemv(nil, dense.NoTrans, 1, coefficients, overlap, 0, along)
+	dense.Gemv(nil, dense.Trans, 1, coefficients, along, 0, overlap)
+	dense.Gemv(s.team, dense.NoTrans, -1, r, overlap, 1, outside)
+	clear(overlap)
+	for k := range coefficients.Rows {
+		vec.Axpy(1, coefficients.Row(k), overlap)
+	}
+	inside = make([]float64, r.Rows)
+	dense.Gemv(s.team, dense.NoTrans, 1, r, overlap, 0, inside)
+	return inside
 }
 
 // ritz returns the Ritz values of S on the span of r. Ritz vector k is r times row k of coefficients.
@@ -94,20 +108,20 @@ func (s *Matrix) ritz(ctx context.Context, r dense.Matrix) (values []float64, co
 	basis = basis.Slice(first, r.Cols, 0, r.Cols)
 	coefficients = dense.New(basis.Rows, r.Cols)
 	projected := dense.New(basis.Rows, basis.Rows)
-	dense.Gemm(s.team, dense.NoTrans, dense.NoTrans, 1, basis, s.congruence(r), 0, coefficients)
+	dense.Gemm(s.team, dense.NoTrans, dense.NoTrans, 1, basis, s.congruence(ctx, r), 0, coefficients)
 	dense.Gemm(s.team, dense.NoTrans, dense.Trans, 1, coefficients, basis, 0, projected)
 	values, vectors, err := dense.Eigen(ctx, s.team, projected)
-	if err != nil {
+	if err != nil || ctx.Err() != nil {
 		return nil, coefficients
 	}
 	dense.Gemm(s.team, dense.NoTrans, dense.NoTrans, 1, vectors, basis, 0, coefficients)
 	return values, coefficients
 }
 
-// congruence returns rᵀ·S·r, without storing S·r.
-func (s *Matrix) congruence(r dense.Matrix) dense.Matrix {
+// congruence returns rᵀ·S·r, without storing S·r. The result is void if the context ends.
+func (s *Matrix) congruence(ctx context.Context, r dense.Matrix) dense.Matrix {
 	half, buffer := dense.New(r.Cols, r.Cols), dense.New(min(panelRows, r.Rows), r.Cols)
-	for lo := 0; lo < r.Rows; lo += panelRows {
+	for lo := 0; lo < r.Rows && ctx.Err() == nil; lo += panelRows {
 		hi := min(lo+panelRows, r.Rows)
 		panel := buffer.Slice(0, hi-lo, 0, r.Cols)
 		s.halfProduct(panel, r, lo)
@@ -136,23 +150,26 @@ func (s *Matrix) halfProduct(panel, r dense.Matrix, lo int) {
 		return
 	}
 	p := s.layout.pattern
-	for i := lo; i < lo+panel.Rows; i++ {
-		row := panel.Row(i - lo)
-		vec.Scale(row, s.values[p.Ptr[i]]/2, r.Row(i))
-		for k := p.Ptr[i] + 1; k < p.Ptr[i+1]; k++ {
-			vec.Axpy(s.values[k], r.Row(int(p.Index[k])), row)
+	s.team.Run(func(part int) {
+		first, end := par.Span(panel.Rows, part, s.team.Size())
+		for i := lo + first; i < lo+end; i++ {
+			row := panel.Row(i - lo)
+			vec.Scale(row, s.values[p.Ptr[i]]/2, r.Row(i))
+			for k := p.Ptr[i] + 1; k < p.Ptr[i+1]; k++ {
+				vec.Axpy(s.values[k], r.Row(int(p.Index[k])), row)
+			}
 		}
-	}
+	})
 }
 
 // lanczos runs the three-term recurrence from v, which it destroys, and returns the Ritz values with
 // the share of v that each holds. Lost orthogonality only repeats values and splits their shares, so
 // three vectors are all the memory that it needs.
-func (s *Matrix) lanczos(ctx context.Context, v []float64, steps int) (nodes, weights []float64) {
+func (s *Matrix) lanczos(ctx context.Context, v []float64, effort Effort) (nodes, weights []float64) {
 	previous, next := make([]float64, len(v)), make([]float64, len(v))
-	t := dense.New(steps+1, steps)
+	t := dense.New(effort.Steps+1, effort.Steps)
 	beta, size, k := vec.Norm(v), 0.0, 0
-	for ; k < steps && beta > 1e-14*size && (k < leastSteps || ctx.Err() == nil); k++ {
+	for ; !effort.enough(k, size) && beta > 1e-14*size && (k < leastSteps || ctx.Err() == nil); k++ {
 		vec.Scale(v, 1/beta, v)
 		s.Apply(next, v)
 		vec.Axpy(-beta, previous, next)

@@ -104,7 +104,7 @@ func (l *Layout) Assemble(team *par.Team, scale float64, weights [][]float64, ad
 		}
 		for t, e := range m.Entries {
 			if value := scale * w[e.Row] * e.Value; l.full {
-				s.full.Data[int(e.J)*l.n+int(e.I)] += value
+				s.full.Data[int(e.I)*l.n+int(e.J)] += value
 			} else {
 				s.values[l.slots[k][t]] += value
 			}
@@ -114,6 +114,9 @@ func (l *Layout) Assemble(team *par.Team, scale float64, weights [][]float64, ad
 				parts = append(parts, part)
 			}
 		}
+	}
+	if l.full {
+		s.full.MirrorUpper()
 	}
 	s.add(parts)
 	return s

@@ -29,14 +29,14 @@ type Matrix struct {
 // Order is the number of rows.
 func (s *Matrix) Order() int { return s.layout.n }
 
-// add takes in rank-one parts. Of a full matrix it reads only the lower triangle.
+// add takes in rank-one parts.
 func (s *Matrix) add(parts []model.RankOne) {
 	if !s.layout.full {
 		s.parts = append(s.parts, parts...)
-		return
+	} else if len(parts) > 0 {
+		s.addLower(s.full, parts)
+		s.full.MirrorLower()
 	}
-	s.addLower(s.full, parts)
-	s.full.MirrorLower()
 }
 
 func (s *Matrix) addLower(a dense.Matrix, parts []model.RankOne) {

@@ -16,6 +16,12 @@ func (m Matrix) MirrorLower() {
 	m.transposeTriangle(m, NoTrans)
 }
 
+// MirrorUpper copies the upper triangle onto the lower.
+func (m Matrix) MirrorUpper() {
+	mustAgree(m.Rows == m.Cols)
+	m.transposeTriangle(m, Trans)
+}
+
 // copyOf overwrites m with op(src).
 func (m Matrix) copyOf(op Op, src Matrix) {
 	if op == NoTrans {

@@ -1,0 +1,94 @@
+package kkt
+
+import (
+	"context"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/kkt/spectrum"
+)
+
+const (
+	// Blocks up to fallbackOrder are diagonalised, in a fraction of a second, when no certificate
+	// applies. That is also the cheaper way once the rank of X is above 1/wideShare of the order.
+	fallbackOrder = 1200
+	wideShare     = 6
+
+	// Lanczos steps for a point that may be optimal, and for one that is only to be reported.
+	carefulSteps = 600
+	roughSteps   = 100
+
+	// The shift of a certificate spends shiftShare of the allowance on the eigenvalues that it does not
+	// resolve. A larger one leaves fewer to be bounded singly, but leaves those less room.
+	shiftShare = 0.4
+	// usableShare of an allowance may be spent; the rest absorbs rounding.
+	usableShare = 0.95
+	// A bound that misses its allowance by more than the factor looseBound may be a poor one.
+	looseBound = 3
+)
+
+// settle measures the pending blocks. While the whole violation may still be within the allowance
+// it looks for a proof of that; otherwise it only describes them.
+func (c *Checker) settle(ctx context.Context, s *survey, allowance violation) {
+	var factorable []pendingBlock
+	order, trace := 0.0, 0.0
+	for _, b := range s.pending {
+		switch {
+		case !s.within(allowance):
+			c.describe(ctx, s, b, spectrum.Effort{Steps: roughSteps})
+		case (wideShare*b.x.Rank <= b.Order() || !c.diagonalises(b)) && b.Factorable(ctx, c.maxMemory):
+			factorable, order, trace = append(factorable, b), order+float64(b.Order()), trace+b.trace
+		default:
+			resolution := min(math.Sqrt(allowance.squares), allowance.hidden/b.trace)
+			c.describe(ctx, s, b, spectrum.Effort{Steps: carefulSteps, Resolution: resolution})
+		}
+	}
+	squares, depth := allowance.squares-s.squares, (allowance.hidden-s.hidden)/trace
+	for _, b := range factorable {
+		room := spectrum.Negative{Squares: squares * float64(b.Order()) / order, Depth: depth}
+		if bound, proved := b.certify(ctx, room); proved {
+			if s.add(b.violation(bound)); s.accuracy == Exact {
+				s.accuracy = UpperBound
+			}
+		} else if !c.describe(ctx, s, b, spectrum.Effort{Steps: roughSteps}) {
+			s.doubtful = true
+		}
+	}
+}
+
+// certify looks for an upper bound on the block's negative part that is within the room, or near it.
+func (b pendingBlock) certify(ctx context.Context, room spectrum.Negative) (bound spectrum.Negative, proved bool) {
+	defer b.Release()
+	n := float64(b.Order())
+	delta := shiftShare * min(math.Sqrt(room.Squares/n), room.Depth)
+	if !(delta > 0) {
+		return bound, false
+	}
+	bound, below := b.Bound(ctx, delta, b.x)
+	if bound.Squares <= looseBound*looseBound*room.Squares && bound.Depth <= looseBound*room.Depth {
+		return bound, true
+	}
+	// If k of n eigenvalues are below −δ, and none is below −ε, the squared distance is at most kε² + (n − k)δ².
+	k := float64(below)
+	shallow := (n - k) * delta * delta
+	epsilon := usableShare * min(math.Sqrt((room.Squares-shallow)/k), room.Depth)
+	return spectrum.Negative{Squares: shallow + k*epsilon*epsilon, Depth: epsilon}, ctx.Err() == nil && b.Above(ctx, epsilon)
+}
+
+func (c *Checker) diagonalises(b pendingBlock) bool {
+	return b.Order() <= fallbackOrder && b.FitsInFull(c.maxMemory)
+}
+
+// describe adds a block's violation, and reports whether that is exact.
+func (c *Checker) describe(ctx context.Context, s *survey, b pendingBlock, effort spectrum.Effort) bool {
+	defer b.Release()
+	if c.diagonalises(b) && ctx.Err() == nil {
+		if negative, err := b.Exact(ctx); err == nil {
+			s.add(b.violation(negative))
+			return true
+		}
+	}
+	negative, finished := b.Estimate(ctx, b.x, effort)
+	s.add(b.violation(negative))
+	s.accuracy, s.doubtful = Estimate, s.doubtful || !finished
+	return false
+}
