@@ -74,7 +74,7 @@ func classifyRows(p *model.Problem) definiteRows {
 }
 
 // removeDiagonalFaces deletes the indices that a diagonal row with b_i = 0 forces to zero. That can
-// leave further rows diagonal.
+// leave further rows diagonal, and blocks that fall apart.
 func (r *reducer) removeDiagonalFaces() {
 	indices, rows := 0, 0
 	for r.faces < facePasses {
@@ -85,12 +85,20 @@ func (r *reducer) removeDiagonalFaces() {
 		indices, rows = indices+f.removed, rows+f.rows
 	}
 	r.note("removed %s fixed at zero by "+counted(rows, "constraint"), indices, "diagonal element")
+	if indices > 0 && r.Status == "" {
+		r.splitBlocks()
+	}
 }
 
 // findLowRankFaces turns any other semidefinite row with b_i = 0 into X·U = 0.
 func (r *reducer) findLowRankFaces() {
-	if f := r.findFaces(true); f != nil {
-		r.note("replaced %s by a face X·U = 0", f.rows, "semidefinite constraint")
+	f := r.findFaces(true)
+	if f == nil {
+		return
+	}
+	r.note("replaced %s by a face X·U = 0", f.rows, "semidefinite constraint")
+	if f.removed > 0 {
+		r.removeDependentRows()
 	}
 }
 
@@ -235,7 +243,7 @@ func (f *faceStep) apply(p *model.Problem, chosen []bool) bool {
 		}
 		basis := spectrum.Basis(f.team, p.Blocks[k].N, vectors)
 		if basis.Rows == basis.Cols {
-			labels[k] = slices.Repeat([]label{removed}, basis.Cols)
+			labels[k], f.removed = slices.Repeat([]label{removed}, basis.Cols), f.removed+basis.Cols
 			continue
 		}
 		for c := range basis.Rows {

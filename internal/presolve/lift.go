@@ -24,6 +24,11 @@ const (
 	liftMargin = 1.5
 	// Up to liftOrder the least multiplier comes from one dense factorisation; beyond, from a bound.
 	liftOrder = 3000
+	// Beyond quickOrder a bound that lowers S by quickShare of the allowance serves too, unless it is
+	// over quickRange times that amount, which the rounding of S would then swamp.
+	quickOrder = 300
+	quickShare = 0.4
+	quickRange = 1e13
 	// liftAttempts bounds the shifts that are tried on a point that is far from dual feasible.
 	liftAttempts = 12
 )
@@ -130,6 +135,11 @@ func (f *faceStep) leastMultiple(ctx context.Context, s *spectrum.Matrix, pieces
 		return (norm*norm/delta + norm) / thinnest
 	}
 	split := splitSlack(f.team, s, pieces)
+	if n > quickOrder && pieces[0].vector != nil {
+		if t := split.bound(quickShare * delta); t <= quickRange*quickShare*delta {
+			return t
+		}
+	}
 	if n <= liftOrder {
 		for attempt, shift := 0, delta; attempt < liftAttempts && ctx.Err() == nil; attempt++ {
 			if t, err := split.exact(ctx, s, shift); err == nil {

@@ -62,7 +62,7 @@ func Run(ctx context.Context, team *par.Team, p *model.Problem, tol float64) (*R
 	r.findRankOnes()
 	detected := r.Reduction
 	for _, pass := range []func(){
-		r.mergeOpposites, r.removeDiagonalFaces, r.removeDependentRows, r.splitBlocks, r.findLowRankFaces,
+		r.splitBlocks, r.mergeOpposites, r.removeDiagonalFaces, r.removeDependentRows, r.findLowRankFaces,
 		r.mergePairs, r.removeUntouched, r.rescale,
 	} {
 		if r.Status == "" && ctx.Err() == nil {
@@ -178,15 +178,13 @@ func shallowCopy(p *model.Problem) *model.Problem {
 func byRow(m *model.Map, visit func(row int, part model.Map)) {
 	entries, lowRank := m.Entries, m.LowRank
 	for len(entries)+len(lowRank) > 0 {
-		var row, e, l int
+		var row, l int
 		if len(lowRank) == 0 || len(entries) > 0 && int(entries[0].Row) < lowRank[0].Row {
 			row = int(entries[0].Row)
 		} else {
 			row = lowRank[0].Row
 		}
-		for e < len(entries) && int(entries[e].Row) == row {
-			e++
-		}
+		e := rowLength(entries, int32(row))
 		for l < len(lowRank) && lowRank[l].Row == row {
 			l++
 		}
@@ -195,13 +193,32 @@ func byRow(m *model.Map, visit func(row int, part model.Map)) {
 	}
 }
 
+// rowLength counts the leading entries that are in the row, in steps that double and then halve.
+func rowLength(entries []model.Entry, row int32) (count int) {
+	inRow := func(k int) bool { return k < len(entries) && entries[k].Row == row }
+	step := 1
+	for ; inRow(count + step - 1); step *= 2 {
+		count += step
+	}
+	for step /= 2; step > 0; step /= 2 {
+		if inRow(count + step - 1) {
+			count += step
+		}
+	}
+	return count
+}
+
 // supportOf lists, in order, the indices that the entries use. Seen is all false before and after.
 func supportOf(entries []model.Entry, seen []bool) (support []int32) {
 	for _, e := range entries {
-		for _, i := range [...]int32{e.I, e.J} {
-			if !seen[i] {
-				seen[i], support = true, append(support, i)
-			}
+		if !seen[e.I] {
+			seen[e.I], support = true, append(support, e.I)
+		}
+		if !seen[e.J] {
+			seen[e.J], support = true, append(support, e.J)
+		}
+		if len(support) == len(seen) {
+			break
 		}
 	}
 	for _, i := range support {

@@ -99,6 +99,9 @@ func splitRankOne(entries []model.Entry, n int) (model.Map, bool) {
 
 func (s *sampler) at(i, j int32) float64 {
 	row := s.entries[s.starts[min(i, j)]:s.starts[min(i, j)+1]]
+	if k := int(max(i, j) - min(i, j)); k < len(row) && row[k].J == max(i, j) {
+		return row[k].Value // the row has no gaps up to here
+	}
 	k, found := slices.BinarySearchFunc(row, max(i, j), func(e model.Entry, j int32) int { return int(e.J - j) })
 	if !found {
 		return 0

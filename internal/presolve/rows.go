@@ -57,6 +57,9 @@ func (r *reducer) removeDependentRows() {
 	}
 	span := findDependence(r.ctx, r.team, rows)
 	span.mark(p.RHS, drop, excess)
+	for _, d := range duplicates {
+		excess[d.vector] += d.ratio * excess[d.leader] // the leader may have been dropped too
+	}
 	fold := func(y []float64) {
 		for _, d := range duplicates {
 			y[d.leader] += d.ratio * y[d.vector]
