@@ -57,7 +57,7 @@ type MemoryError struct {
 }
 
 func (e *MemoryError) Error() string {
-	return fmt.Sprintf("reading needs about %s of memory or more, and the limit is %s; raise --max-memory",
+	return fmt.Sprintf("reading needs about %s of memory or more, and the limit is %s; raise --max-memory, or the limit of the system",
 		Size(e.Need), Size(e.Max))
 }
 

@@ -25,7 +25,7 @@ func (t *table) group(ctx context.Context, o Options) ([][]model.Entry, repeats,
 			return [][]model.Entry{t.slab}, seen, nil
 		}
 		if byColumns(t.slab) {
-			if err := o.Budget.Afford(int64(t.count) * entryBytes); err != nil {
+			if err := o.Budget.Afford(int64(largestMatrix(t.slab)) * entryBytes); err != nil {
 				return nil, seen, err
 			}
 			model.SortEntries(t.slab)
@@ -75,6 +75,18 @@ func byColumns(entries []model.Entry) bool {
 		}
 	}
 	return true
+}
+
+// largestMatrix returns the room that sorting takes, if the entries are in order of matrix.
+func largestMatrix(entries []model.Entry) (most int) {
+	first := 0
+	for k := range entries {
+		if entries[k].Row != entries[first].Row {
+			first = k
+		}
+		most = max(most, k+1-first)
+	}
+	return most
 }
 
 // scatter is a counting sort by block.
