@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unsafe"
 
 	"github.com/spf13/cobra"
 
@@ -98,9 +99,10 @@ func (info *problemInfo) examine(cmd *cobra.Command, options format.ReadOptions)
 	if err != nil {
 		return fmt.Errorf("%s: %w", info.File, err)
 	}
-	info.Structure, info.Memory = description.Structure, record.Number(description.Bytes)
+	data := info.Nonzeros * record.Number(unsafe.Sizeof(model.Entry{})) // kept beside the presolved problem
+	info.Structure, info.Memory = description.Structure, data+record.Number(description.Bytes)
 	if description.RescueBytes > 0 {
-		info.RescueMemory = record.Number(description.RescueBytes)
+		info.RescueMemory = data + record.Number(description.RescueBytes)
 	}
 	return nil
 }

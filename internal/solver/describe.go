@@ -18,10 +18,25 @@ type Description struct {
 	RescueBytes int64
 }
 
+// tooLargeToPresolve reports whether the blocks' orders, which a file can claim without any data, are
+// past the memory limit.
+func tooLargeToPresolve(p *model.Problem, maxMemory int64) bool {
+	const bytesPerEntry, bytesPerMatrixRow = 144, 288 // no more than the stages would need
+	var bytes int64
+	for k := range p.Blocks {
+		if b := &p.Blocks[k]; b.Kind == model.Semidefinite {
+			bytes += bytesPerMatrixRow * int64(b.N)
+		} else {
+			bytes += bytesPerEntry * int64(b.N)
+		}
+	}
+	return maxMemory > 0 && bytes > maxMemory
+}
+
 // Describe presolves p and estimates the memory that a solve would need. A problem whose sizes alone
 // are past maxMemory, if that is not zero, is not presolved.
 func Describe(ctx context.Context, p *model.Problem, maxMemory int64) (Description, error) {
-	if bytes := factored.Bytes(p, 1); maxMemory > 0 && bytes > maxMemory {
+	if tooLargeToPresolve(p, maxMemory) {
 		return Description{Structure: []string{"not examined: past the memory limit"}, Bytes: factored.Bytes(p, 0)}, nil
 	}
 	reduction, err := presolve.Run(ctx, nil, p, DefaultTol)

@@ -12,6 +12,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/presolve"
+	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
@@ -34,6 +35,9 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 	options, err := options.complete(p)
 	if err != nil {
 		return nil, err
+	}
+	if tooLargeToPresolve(p, options.MaxMemory) {
+		return nil, memoryError("the low-rank stages need", factored.Bytes(p, 0), options.MaxMemory)
 	}
 	team := par.NewTeam(options.Threads)
 	defer team.Close()
