@@ -1,7 +1,6 @@
 package presolve
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -113,23 +112,23 @@ func (r *reducer) findFaces(lowRank bool) *faceStep {
 	if !slices.Contains(chosen, true) {
 		return nil
 	}
-	f := &faceStep{team: r.team, tol: r.tol, depth: r.faces, weights: make([]float64, len(p.RHS))}
-	for k := range p.Blocks {
-		spectrum.AddSquaredNorms(f.weights, &p.Blocks[k].A)
-	}
-	for i, square := range f.weights {
-		f.weights[i] = float64(rows.signs[i]) / math.Sqrt(square)
-		chosen[i] = chosen[i] && square > 0 && square <= math.MaxFloat64
+	f := &faceStep{team: r.team, tol: r.tol, depth: r.faces, weights: rowNorms(p)}
+	for i, norm := range f.weights {
+		f.weights[i] = float64(rows.signs[i]) / norm
+		chosen[i] = chosen[i] && norm > 0 && norm <= math.MaxFloat64
 	}
 	f.pieces = r.factorRows(chosen, f.weights, lowRank)
+	unreachable := make([]float64, len(p.RHS))
 	for i, b := range p.RHS {
-		if chosen[i] && math.Abs(b) > r.negligible() {
-			ray := p.ZeroSolution()
-			ray.Y[i] = 1 / b
-			r.prove(model.PrimalInfeasible, ray, fmt.Sprintf("a semidefinite constraint cannot reach its right-hand side of %g", b))
-			return nil
+		if chosen[i] && b != 0 {
+			unreachable[i], chosen[i] = b, false
 		}
-		chosen[i] = chosen[i] && b == 0
+	}
+	if excess := r.serious(unreachable); excess != nil {
+		ray := p.ZeroSolution()
+		vec.Scale(ray.Y, 1/vec.Norm(excess), excess)
+		r.prove(model.PrimalInfeasible, ray, "a semidefinite constraint has a right-hand side of the wrong sign")
+		return nil
 	}
 	if !f.apply(p, chosen) {
 		return nil

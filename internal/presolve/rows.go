@@ -1,9 +1,11 @@
 package presolve
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
+	"github.com/sdpfplus/sdpfplus/internal/kkt/spectrum"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
@@ -11,15 +13,57 @@ import (
 const (
 	// An inconsistency below this share of what pfeas allows is taken for rounding in the data.
 	negligibleShare = 0.5
+	// Beside much larger rows, one is still inconsistent if it misses by flagrantMultiple of the
+	// tolerance once all rows have unit norm, or if it is empty and its b_i is emptyShare of the tolerance.
+	flagrantMultiple = 100
+	emptyShare       = 0.01
 	// peelRounds bounds the passes that set aside independent rows; they stop early once one of them
 	// clears less than one row in peelGain.
 	peelRounds = 8
 	peelGain   = 10
 )
 
-// negligible is the largest change to b that still lets a solution pass.
-func (r *reducer) negligible() float64 {
-	return negligibleShare * r.tol * (1 + vec.Norm(r.Problem.RHS))
+// serious takes the amounts by which the rows must miss b. It returns those that are more than rounding
+// in the data, and zero for the others; or nil if there are none.
+func (r *reducer) serious(excess []float64) []float64 {
+	p, size := r.Problem, vec.Norm(excess)
+	if size == 0 {
+		return nil
+	}
+	if size > negligibleShare*r.tol*(1+vec.Norm(p.RHS)) {
+		return excess
+	}
+	norms, reach := rowNorms(p), 0.0
+	for i, norm := range norms {
+		if norm > 0 {
+			reach = math.Hypot(reach, p.RHS[i]/norm)
+		}
+	}
+	flagrant := make([]float64, len(excess))
+	for i, e := range excess {
+		limit := flagrantMultiple * norms[i] * (1 + reach)
+		if norms[i] == 0 {
+			limit = emptyShare
+		}
+		if math.Abs(e) > limit*r.tol {
+			flagrant[i] = e
+		}
+	}
+	if vec.Norm(flagrant) == 0 {
+		return nil
+	}
+	return flagrant
+}
+
+func rowNorms(p *model.Problem) []float64 {
+	norms := make([]float64, len(p.RHS))
+	for k := range p.Blocks {
+		spectrum.AddSquaredNorms(norms, &p.Blocks[k].A)
+	}
+	for i, square := range norms {
+		norms[i] = math.Sqrt(square)
+	}
+	return norms
 }
 
 // rowStep drops rows that the others imply. A zero multiplier is right for them.
@@ -71,7 +115,7 @@ func (r *reducer) removeDependentRows() {
 			}
 		}
 	}
-	if vec.Norm(excess) > r.negligible() {
+	if excess := r.serious(excess); excess != nil {
 		r.prove(model.PrimalInfeasible, contradiction(p, excess, fold), "the equality constraints contradict each other")
 		return
 	}

@@ -27,6 +27,16 @@ func TestInconsistentRowsAreProved(t *testing.T) {
 	}
 }
 
+func TestLargeRowsDoNotHideAnInconsistency(t *testing.T) {
+	for _, weights := range impliedRows {
+		p := mixed().WithCombination(weights).WithCombination(map[int]float64{0: 1e12}).Problem
+		p.RHS[14] += 1e3
+		wantProof(t, p, run(t, p), model.PrimalInfeasible)
+	}
+	p := single(2, []float64{-1, 1e9}, tp.Entry(0, 0, 0, 1), tp.Entry(1, 0, 1, 1e9))
+	wantProof(t, p, run(t, p), model.PrimalInfeasible)
+}
+
 // The excess of a duplicate must be taken from the rows that are kept, and its leader may not be one.
 func TestDuplicateOfAnInconsistentRow(t *testing.T) {
 	for leader := range 3 {
@@ -41,9 +51,11 @@ func TestDuplicateOfAnInconsistentRow(t *testing.T) {
 }
 
 func TestRoundingInTheDataIsNoContradiction(t *testing.T) {
-	c := mixed().WithCombination(impliedRows["dependent"])
-	c.Problem.RHS[14] += 1e-10
-	wantShape(t, c, mixedShape)
+	for _, weights := range impliedRows {
+		c := mixed().WithCombination(weights)
+		c.Problem.RHS[14] += 1e-10
+		wantShape(t, c, mixedShape)
+	}
 }
 
 func TestNearlyDependentRowIsKept(t *testing.T) {
