@@ -75,6 +75,49 @@ func runShown(t *testing.T, dir, line, shown string) {
 	}
 }
 
+func readPage(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join("../..", path))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+func TestManualNamesEveryFlag(t *testing.T) {
+	page := readPage(t, "docs/commands.md")
+	for _, cmd := range []*cobra.Command{newSolveCommand(), newReportCommand()} {
+		for _, flag := range regexp.MustCompile(`--[a-z-]+`).FindAllString(cmd.Flags().FlagUsages(), -1) {
+			if !regexp.MustCompile("`" + flag + "[` ]").MatchString(page) {
+				t.Errorf("%s of %s is not in the manual", flag, cmd.Name())
+			}
+		}
+	}
+}
+
+func TestManualNamesEveryField(t *testing.T) {
+	page := readPage(t, "docs/results.md")
+	full := record.Record{Stages: make([]record.Stage, 1), Size: &record.Size{Blocks: make([]record.Block, 1)}}
+	line, err := full.Line()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, field := range regexp.MustCompile(`"(\w+)":`).FindAllStringSubmatch(string(line), -1) {
+		if !strings.Contains(page, "`"+field[1]+"`") {
+			t.Errorf("the field %s is not in the manual", field[1])
+		}
+	}
+}
+
+func TestManualsGoCodeIsFromTheExamples(t *testing.T) {
+	examples := strings.ReplaceAll(readPage(t, "example_test.go"), "\n\t", "\n")
+	for _, block := range regexp.MustCompile("(?ms)^```go\n(.*?)^```").FindAllStringSubmatch(readPage(t, "docs/go-package.md"), -1) {
+		if !strings.Contains(examples, block[1]) {
+			t.Errorf("no example has:\n%s", block[1])
+		}
+	}
+}
+
 func TestHelpHasExamplesThatParse(t *testing.T) {
 	var visit func(*cobra.Command)
 	visit = func(cmd *cobra.Command) {
