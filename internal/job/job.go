@@ -120,10 +120,13 @@ func (r *run) options(in input) sdpfplus.Options {
 		}
 	}
 	if r.Checkpoint != "" {
+		failing := false // a full disk is worth one warning
 		options.Checkpoint = func(point *sdpfplus.Solution) {
-			if err := in.problem.WriteSolution(r.Checkpoint, point, sdpfplus.WriteOptions{}); err != nil {
+			err := in.problem.WriteSolution(r.Checkpoint, point, sdpfplus.WriteOptions{})
+			if err != nil && !failing {
 				r.warn("a checkpoint was not saved: " + err.Error())
 			}
+			failing = err != nil
 		}
 	}
 	return options
