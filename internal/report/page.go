@@ -110,9 +110,9 @@ func profile(grid *compare.Grid, level float64) (picture, error) {
 	p.X.Tick.Marker = powerTicks(func(power float64) string { return fmt.Sprintf("%g", math.Pow(base, power)) })
 
 	canvas := vgsvg.New(4.2*vg.Inch, 3.2*vg.Inch)
-	p.Draw(draw.New(canvas))
+	p.Draw(draw.Crop(draw.New(canvas), 2, -8, 2, 0)) // room for a wider font than was measured
 	var svg bytes.Buffer
-	_, err := canvas.WriteTo(&svg)
+	err := writeSVG(&svg, canvas)
 	source := template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes()))
 	return picture{"Share of the problems solved to " + levelName(level) + " against " + axis, source}, err
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -50,7 +51,22 @@ func WritePlot(w io.Writer, r *record.Record, trace []sdpfplus.Progress, png boo
 	topData, bottomData := residuals.DataCanvas(top), ranks.DataCanvas(bottom)
 	residuals.Draw(top)
 	ranks.Draw(draw.Crop(bottom, topData.Min.X-bottomData.Min.X, topData.Max.X-bottomData.Max.X, 0, 0))
+	if !png {
+		return writeSVG(w, picture)
+	}
 	_, err := picture.WriteTo(w)
+	return err
+}
+
+// writeSVG also names the fonts that have the same widths as the one that the text was laid out in,
+// since few viewers have that one.
+func writeSVG(w io.Writer, picture io.WriterTo) error {
+	const font = `style="font-family:Liberation Sans`
+	var svg strings.Builder
+	if _, err := picture.WriteTo(&svg); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, strings.ReplaceAll(svg.String(), font, font+",Arial,Helvetica,sans-serif"))
 	return err
 }
 
