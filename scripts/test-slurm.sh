@@ -48,11 +48,12 @@ node_idle() { [ "$(sinfo --noheader --format=%t 2>/dev/null)" = idle ]; }
 queue_empty() { [ -z "$(squeue --noheader)" ]; }
 hard_started() { grep -qs 'a-hard.dat-s: palm' slurm-*_1.out; }
 
+port=${SLURM_TEST_PORT:-16817}
 cat >slurm.conf <<CONF
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
-SlurmctldPort=${SLURM_TEST_PORT:=16817}
-SlurmdPort=$((SLURM_TEST_PORT + 1))
+SlurmctldPort=$port
+SlurmdPort=$((port + 1))
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 AuthInfo=socket=$work/munge.socket
 SlurmUser=root
@@ -82,8 +83,8 @@ daemons+=($!)
 slurmd -D -N localhost >slurmd.log 2>&1 &
 daemons+=($!)
 await node_idle
-listening=$(ss -Hltn "( sport = $SLURM_TEST_PORT or sport = $((SLURM_TEST_PORT + 1)) )" | awk '{ print $4 }')
-[ "$(grep -c '^127\.' <<<"$listening")" = 2 ] || fail "Slurm listens on more than loopback: $listening"
+listening=$(ss -Hltn "( sport = $port or sport = $((port + 1)) )" | awk '{ print $4 }')
+if grep -qv '^127\.' <<<"$listening"; then fail "Slurm does not listen on loopback alone: $listening"; fi
 
 sdpfplus generate theta --code 1tc.1024 -o problems/a-hard.dat-s
 for seed in 1 2 3 4 5; do
