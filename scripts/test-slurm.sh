@@ -29,7 +29,10 @@ daemons=()
 
 finish() {
 	local code=$?
-	if [ "${#daemons[@]}" = 3 ]; then timeout 10 scancel --user=root || true; fi
+	if [ "${#daemons[@]}" = 3 ]; then
+		# Jobs outlive the daemons, so see them end first.
+		timeout 30 sh -c 'scancel --user=root && while [ -n "$(squeue --noheader)" ]; do sleep 0.2; done' || true
+	fi
 	if [ "$code" != 0 ]; then tail -n 20 "$work"/*.log "$work"/slurm-*.out >&2 || true; fi
 	kill "${daemons[@]}" 2>/dev/null || true
 	wait
@@ -86,26 +89,31 @@ await node_idle
 listening=$(ss -Hltn "( sport = $port or sport = $((port + 1)) )" | awk '{ print $4 }')
 if grep -qv '^127\.' <<<"$listening"; then fail "Slurm does not listen on loopback alone: $listening"; fi
 
-sdpfplus generate theta --code 1tc.1024 -o problems/a-hard.dat-s
+sdpfplus generate theta --code 1et.256 -o problems/a-hard.dat-s
 for seed in 1 2 3 4 5; do
 	sdpfplus generate maxcut --random 200 --degree 6 --seed "$seed" -o "problems/cut$seed.dat-s"
 done
 submit() {
-	sbatch --parsable --array=1-3 --cpus-per-task=1 --mem=500M "$root/scripts/solve-array.sbatch" problems results --verbose
+	sbatch --parsable --array=1-3 --cpus-per-task=1 --mem=500M "$root/scripts/solve-array.sbatch" problems results --method palm "$@"
 }
 
-job=$(submit)
+# A tolerance that cannot be met keeps the first task busy, however fast the machine is.
+job=$(submit --verbose --tol 1e-15)
 await hard_started
-scancel "${job}_1"
+scancel "$job"
 await queue_empty
 compgen -G 'results/solutions/a-hard.dat-s.*.checkpoint.mat' >/dev/null || fail "the cancelled task saved nothing"
-[ "$(cat results/*.jsonl | wc -l)" = 4 ] || fail "the other two tasks should have four results"
 
 submit >/dev/null
 await queue_empty
 grep -q '"start":"[^"]*checkpoint.mat"' results/shard-1.jsonl || fail "the task did not go on from its checkpoint"
 [ "$(cat results/*.jsonl | wc -l)" = 6 ] || fail "the shards should have one result for each of six problems"
 
-sdpfplus solve problems --threads 1 --quiet --output plain.jsonl >/dev/null
+cat results/*.jsonl >finished
+submit >/dev/null
+await queue_empty
+cat results/*.jsonl | cmp -s finished || fail "a finished problem was solved again"
+
+sdpfplus solve problems --method palm --threads 1 --quiet --output plain.jsonl >/dev/null
 sdpfplus report plain.jsonl results
 echo "test-slurm: passed"
