@@ -77,7 +77,7 @@ func (p *Problem) WriteSolution(path string, s *Solution, options WriteOptions) 
 	if options.Result != nil {
 		summary = options.Result.summary()
 	}
-	certificate := options.Result != nil && (options.Result.Status == PrimalInfeasible || options.Result.Status == DualInfeasible)
+	certificate := options.Result != nil && options.Result.Status.infeasible()
 	if options.Slack && !certificate {
 		if summary.Slack, err = p.Slack(s); err != nil {
 			return err

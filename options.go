@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 
@@ -54,10 +55,10 @@ type Options struct {
 	Preconditioner Preconditioner
 	Rank           int    // the starting rank; chosen from the problem by default
 	Seed           uint64 // for the random starting point
-	Threads        int    // GOMAXPROCS by default
+	Threads        int    // at most GOMAXPROCS, which is the default
 
-	// Start is a point to begin from, such as the solution of a similar problem or a checkpoint. It is
-	// not changed.
+	// Start is a point to begin from, such as the solution of a similar problem or a checkpoint. Its
+	// multipliers may be left out. It is not changed.
 	Start *Solution
 
 	// Progress is called after every iteration. The solve waits for it.
@@ -71,6 +72,7 @@ func (o Options) withDefaults(file Options) Options {
 	o.Tol = cmp.Or(o.Tol, file.Tol, DefaultTol)
 	o.MaxIter = cmp.Or(o.MaxIter, file.MaxIter, DefaultMaxIter)
 	o.MaxTime = cmp.Or(o.MaxTime, file.MaxTime)
+	o.Threads = min(o.Threads, runtime.GOMAXPROCS(0)) // more would only wait for each other
 	o.Method = cmp.Or(o.Method, MethodAuto)
 	o.Preconditioner = cmp.Or(o.Preconditioner, PreconditionerAuto)
 	o.CheckpointEvery = cmp.Or(o.CheckpointEvery, DefaultCheckpointEvery)

@@ -193,9 +193,17 @@ func (p *Problem) compile() (*model.Problem, error) {
 	if err := p.bindFunctions(); err != nil {
 		return nil, err
 	}
-	if err := p.data.Validate(); err != nil {
+	if err := p.validate(); err != nil {
 		return nil, err
 	}
 	p.changed = false
 	return &p.data, nil
+}
+
+// validate passes on the model's complaint, which numbers things as files do and not as this package does.
+func (p *Problem) validate() error {
+	if err := p.data.Validate(); err != nil {
+		return fmt.Errorf("invalid problem (counting from 1): %w", err)
+	}
+	return nil
 }

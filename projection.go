@@ -74,7 +74,7 @@ func (p *Problem) bindFunctions() error {
 		return nil
 	}
 	p.data.ProjectP = nil
-	if err := p.data.Validate(); err != nil { // while the bounds are still where it looks for them
+	if err := p.validate(); err != nil { // while the bounds are still where it looks for them
 		return err
 	}
 	p.data.ProjectP = p.projectBlocks

@@ -29,6 +29,8 @@ const (
 	Interrupted    Status = "interrupted"
 )
 
+func (s Status) infeasible() bool { return s == PrimalInfeasible || s == DualInfeasible }
+
 // Result is the end of a solve. Its measures are taken on the problem's own unscaled data, and are NaN
 // where they do not apply.
 type Result struct {
@@ -100,6 +102,9 @@ func newResult(problem *model.Problem, outcome *solver.Result, began time.Time) 
 		Presolve:         outcome.Presolve,
 		Warnings:         outcome.Warnings,
 		Elapsed:          time.Since(began),
+	}
+	if result.Solution != nil && !result.Status.infeasible() && !(math.Abs(result.Fval)+result.Pfeas < math.Inf(1)) {
+		result.Warnings = append(result.Warnings, "no point was found at which the objective and the constraints are finite")
 	}
 	for _, run := range outcome.Stages {
 		result.Stages = append(result.Stages, Stage{

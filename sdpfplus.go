@@ -80,6 +80,9 @@ func driverOptions(problem *model.Problem, options Options) (solver.Options, err
 	}
 	if options.Start != nil {
 		settings.Start = options.Start.model()
+		if len(settings.Start.Y) == 0 {
+			settings.Start.Y = make([]float64, len(problem.RHS))
+		}
 		if err := settings.Start.Fits(problem); err != nil {
 			return settings, fmt.Errorf("the starting point: %w", err)
 		}

@@ -134,6 +134,26 @@ func TestMistakesAreNamed(t *testing.T) {
 	}
 }
 
+func TestStartNeedsNoMultipliers(t *testing.T) {
+	p, _, optimum := cycle(5)
+	cut := &sdpfplus.Solution{Blocks: []sdpfplus.Value{{Rank: 1, Data: []float64{1, -1, 1, -1, 1}}}}
+	mustSolve(t, p, sdpfplus.Options{Start: cut}, optimum)
+	if cut.Y != nil {
+		t.Error("the start was changed")
+	}
+}
+
+func TestAnObjectiveThatIsNeverFiniteIsReported(t *testing.T) {
+	for _, value := range []float64{math.NaN(), math.Inf(1)} {
+		p, _, _ := cycle(5)
+		p.SetObjective(sdpfplus.FactorObjective(func([]sdpfplus.Value, [][]float64) float64 { return value }))
+		result, err := sdpfplus.Solve(t.Context(), p, sdpfplus.Options{MaxIter: 100})
+		if err != nil || result.Status == sdpfplus.Optimal || !strings.Contains(strings.Join(result.Warnings, "\n"), "finite") {
+			t.Errorf("f = %v: %+v, %v", value, result, err)
+		}
+	}
+}
+
 func TestBadOptionsAreRefused(t *testing.T) {
 	p, _, _ := cycle(5)
 	for _, options := range []sdpfplus.Options{

@@ -108,7 +108,8 @@ func (s *solveRun) plan() batch.Plan {
 	settings := &plan.Job.Settings
 	settings.Start = record.Text(s.start)
 	settings.MaxMemory = limits.Budget(settings.MaxMemory, plan.Jobs)
-	settings.Threads = cmp.Or(settings.Threads, max(1, runtime.GOMAXPROCS(0)/plan.Jobs))
+	cores := runtime.GOMAXPROCS(0)
+	settings.Threads = min(cores, cmp.Or(settings.Threads, max(1, cores/plan.Jobs)))
 	if s.many && !s.verbose {
 		plan.Job.ProgressEvery = time.Hour // nothing shows it
 	}
