@@ -27,19 +27,22 @@ const (
 )
 
 // settle measures the pending blocks. While the whole violation may still be within the allowance
-// it looks for a proof of that; otherwise it only describes them.
-func (c *Checker) settle(ctx context.Context, s *survey, allowance violation) {
+// it looks for a proof of that; otherwise it only describes them. Proofs end with the context, which leaves
+// the grace period to the descriptions.
+func (c *Checker) settle(ctx, late context.Context, s *survey, allowance violation) {
 	var factorable []pendingBlock
 	order, trace := 0.0, 0.0
 	for _, b := range s.pending {
 		switch {
 		case !s.within(allowance):
-			c.describe(ctx, s, b, spectrum.Effort{Steps: roughSteps})
+			c.describe(late, s, b, spectrum.Effort{Steps: roughSteps})
 		case (wideShare*b.x.Rank <= b.Order() || !c.diagonalises(b)) && b.Factorable(ctx, c.maxMemory):
 			factorable, order, trace = append(factorable, b), order+float64(b.Order()), trace+b.trace
 		default:
 			resolution := min(math.Sqrt(allowance.squares), allowance.hidden/b.trace)
-			c.describe(ctx, s, b, spectrum.Effort{Steps: carefulSteps, Resolution: resolution})
+			if !c.describe(late, s, b, spectrum.Effort{Steps: carefulSteps, Resolution: resolution}) && ctx.Err() != nil {
+				s.doubtful = true
+			}
 		}
 	}
 	squares, depth := allowance.squares-s.squares, (allowance.hidden-s.hidden)/trace
@@ -49,7 +52,7 @@ func (c *Checker) settle(ctx context.Context, s *survey, allowance violation) {
 			if s.add(b.violation(bound)); s.accuracy == Exact {
 				s.accuracy = UpperBound
 			}
-		} else if !c.describe(ctx, s, b, spectrum.Effort{Steps: roughSteps}) {
+		} else if !c.describe(late, s, b, spectrum.Effort{Steps: roughSteps}) {
 			s.doubtful = true
 		}
 	}

@@ -33,15 +33,15 @@ type assessment struct {
 // examined: an upper bound on dfeas proves that tolerance and no smaller one. Once the context has
 // ended, what cannot be done within a second is estimated, and the point is then not optimal.
 func (c *Checker) Measure(ctx context.Context, sol *model.Solution, tol float64) Residuals {
-	ctx, release := withGrace(ctx)
+	late, release := withGrace(ctx)
 	defer release()
-	a := c.assess(ctx, sol)
+	a := c.assess(late, sol)
 	var allowance violation
 	if c.residuals(a).Optimal(tol) {
 		allowance.squares = math.Pow(tol*(1+math.Sqrt(a.normSquared)), 2)
 		allowance.hidden = min(GuardAllowance*tol*a.gapScale(), ObjectiveAllowance*tol*(1+math.Abs(a.fval))-(a.fval-a.dual))
 	}
-	c.settle(ctx, a.survey, allowance)
+	c.settle(ctx, late, a.survey, allowance)
 	r := c.residuals(a)
 	if a.doubtful && r.Optimal(tol) {
 		r.Guard = doubtMargin * GuardAllowance * tol

@@ -182,6 +182,32 @@ func TestEndedContextStillMeasures(t *testing.T) {
 	}
 }
 
+func TestEndedContextProvesNothingLarge(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for n, want := range map[int]Accuracy{40: Exact, 3000: Estimate} {
+		c := tp.MaxCutCycle(n)
+		if r := NewChecker(c.Problem, nil, 0).Measure(ctx, c.Solution, tol); r.DfeasAccuracy != want || r.Optimal(tol) != (want == Exact) {
+			t.Errorf("n = %d: %+v", n, r)
+		}
+	}
+}
+
+// A factor as wide as the matrix is no guide to its small eigenvalues.
+func TestWideFactorIsStillCertified(t *testing.T) {
+	const n, rank = 1301, 700
+	c := tp.MaxCutCycle(n)
+	wide := model.Factor{Rank: rank, Data: make([]float64, n*rank)}
+	for i := range n {
+		copy(wide.Data[i*rank:], c.Solution.Blocks[0].Data[2*i:2*i+2])
+	}
+	c.Solution.Blocks[0] = wide
+	floats.AddConst(2e-6, c.Solution.Y)
+	if r := measure(t, c); !r.Optimal(tol) || r.DfeasAccuracy != UpperBound {
+		t.Errorf("%+v", r)
+	}
+}
+
 // The paper's rule passes each of these points, whose objectives are wrong.
 func TestGuardStopsFalseOptima(t *testing.T) {
 	// A huge multiplier of ⟨eeᵀ,X⟩ = 0 inflates ‖S‖, at a stationary point that is not the minimum.

@@ -26,8 +26,6 @@ func (c *Checker) Ray(ctx context.Context, status model.Status, ray *model.Solut
 	sol := c.p.ZeroSolution()
 	switch status {
 	case model.PrimalInfeasible:
-		ctx, release := withGrace(ctx)
-		defer release()
 		copy(sol.Y, ray.Y)
 		sol.Inequality, sol.Conic, sol.Bound = ray.Inequality, ray.Conic, ray.Bound
 		return sol, measured(c.separation(ctx, sol, tol))
@@ -65,8 +63,10 @@ func (c *Checker) separation(ctx context.Context, sol *model.Solution, tol float
 	expected = max(expected, 1)
 	slack := c.newCombination()
 	c.subtract(slack, sol)
-	s := c.examine(ctx, slack, sol.Blocks, d.units)
-	c.settle(ctx, s, violation{squares: math.Pow(max(0, tol/expected-noise), 2), hidden: math.Inf(1)})
+	late, release := withGrace(ctx)
+	defer release()
+	s := c.examine(late, slack, sol.Blocks, d.units)
+	c.settle(ctx, late, s, violation{squares: math.Pow(max(0, tol/expected-noise), 2), hidden: math.Inf(1)})
 	found := expected * (math.Sqrt(s.squares) + noise)
 	if s.doubtful {
 		return max(found, doubtMargin*tol)

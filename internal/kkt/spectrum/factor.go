@@ -14,6 +14,10 @@ import (
 const (
 	// maxFlops is the dearest factorisation that a certificate may take: some seconds.
 	maxFlops = 3e11
+	// A matrix too large for a dense factor gets baseFlops, about a second, and flopsPerEntry for each of
+	// its entries, which is of the order of what a solve spends on one.
+	baseFlops     = 4e10
+	flopsPerEntry = 3e4
 	// sparsePenalty is how much slower a flop of the sparse factorisation is than a dense one.
 	sparsePenalty = 2
 	// memoryShare is the part of the memory limit that a factor may fill; the solver holds the rest.
@@ -43,7 +47,7 @@ func (s *Matrix) Factorable(ctx context.Context, maxMemory int64) bool {
 		return denseOK
 	}
 	if !l.analysed {
-		limit := float64(maxFlops)
+		limit := min(maxFlops, baseFlops+flopsPerEntry*float64(len(l.pattern.Index)))
 		if denseOK {
 			limit = denseFlops / sparsePenalty
 		}
