@@ -122,7 +122,7 @@ func (p *Problem) validateBlock(b *Block) error {
 
 func (b *Block) validateMap(m *Map, rows int) error {
 	for k, e := range m.Entries {
-		fault := ""
+		var fault string
 		switch {
 		case e.Row < 0 || int(e.Row) >= rows:
 			return fmt.Errorf("row %d is outside 1 to %d", int(e.Row)+1, rows)
@@ -220,13 +220,13 @@ func (p *Problem) validateTerm(t *Term) error {
 func (p *Problem) validateLinearTerm(t *Term) error {
 	switch {
 	case len(t.T) != len(p.Blocks):
-		return fmt.Errorf("T has %d blocks but the problem has %d", len(t.T), len(p.Blocks))
+		return fmt.Errorf("the map T has %d blocks but the problem has %d", len(t.T), len(p.Blocks))
 	case t.Rows < 0 || t.Rows > math.MaxInt32:
-		return fmt.Errorf("T cannot have %d rows", t.Rows)
+		return fmt.Errorf("the map T cannot have %d rows", t.Rows)
 	case len(t.Target) > 1 && len(t.Target) != t.Rows:
 		return fmt.Errorf("target has %d entries; it needs 1 or %d", len(t.Target), t.Rows)
 	case len(t.Scale) > 0:
-		return errors.New("H applies to an entrywise term, not to one with T")
+		return errors.New("the scale H applies to an entrywise term, not to one with T")
 	}
 	for k := range t.T {
 		if err := p.Blocks[k].validateMap(&t.T[k], t.Rows); err != nil {
