@@ -104,7 +104,7 @@ func gzipped(data []byte, times int) []byte {
 	for range times {
 		var out bytes.Buffer
 		w := gzip.NewWriter(&out)
-		w.Write(data)
+		_, _ = w.Write(data)
 		w.Close()
 		data = out.Bytes()
 	}
@@ -116,7 +116,7 @@ func zipped(data []byte, names ...string) []byte {
 	archive := zip.NewWriter(&out)
 	for _, name := range names {
 		w, _ := archive.Create(name)
-		w.Write(data)
+		_, _ = w.Write(data)
 	}
 	archive.Close()
 	return out.Bytes()
@@ -193,7 +193,7 @@ func TestSilentPipeCanBeCancelled(t *testing.T) {
 	defer w.Close()
 	ctx, cancel := context.WithCancel(context.Background())
 	go func() {
-		io.WriteString(w, "1\n")
+		_, _ = io.WriteString(w, "1\n")
 		cancel()
 	}()
 	if _, err := ReadProblem(ctx, "-", ReadOptions{Stdin: r}); !errors.Is(err, context.Canceled) {

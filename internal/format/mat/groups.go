@@ -104,7 +104,7 @@ func perGroup(v value, groups int) (first, second []value, err error) {
 	case groups == 1 && v.Numeric():
 		first[0] = v
 		return first, second, nil
-	case v.Class != matfile.Cell || v.Rows != groups && !(v.Rows == 1 && v.Cols == groups):
+	case v.Class != matfile.Cell || v.Rows != groups && (v.Rows != 1 || v.Cols != groups):
 		return nil, nil, v.mustBe("a cell with a row for each of the %d blocks", groups)
 	}
 	for k := range v.Cells {

@@ -20,7 +20,7 @@ func (c *cellReader) operator(v value, rows int, sizedBy string) ([]model.Map, e
 		if err := part.checkFiniteReal(); err != nil {
 			return nil, err
 		}
-		if n := c.groups[k].svec.size(); !part.Empty() && !(part.Rows == n && part.Cols == rows) && !(part.Cols == n && part.Rows == rows) {
+		if n := c.groups[k].svec.size(); !part.Empty() && (part.Rows != n || part.Cols != rows) && (part.Cols != n || part.Rows != rows) {
 			return nil, part.mustBe("%d×%d: a row for each entry of the block (of a matrix, its upper triangle) and a column for each entry of %s", n, rows, sizedBy)
 		}
 	}
@@ -62,7 +62,7 @@ func (c *cellReader) matrices(rows int, at func(group, row int) value) ([]model.
 			if err := v.checkFiniteReal(); err != nil {
 				return nil, err
 			}
-			if !v.Empty() && !c.groups[k].fits(v) && !(v.Len() == 1 && v.isZero()) {
+			if !v.Empty() && !c.groups[k].fits(v) && (v.Len() != 1 || !v.isZero()) {
 				return nil, v.mustBe("%s, as blk says", c.groups[k].shape())
 			}
 		}

@@ -74,7 +74,7 @@ func (r *reader) sedumi(scope value) (*model.Problem, error) {
 		return nil, err
 	}
 	b := scope.field("b")
-	if !b.Empty() && !(b.Numeric() && b.Vector()) {
+	if !b.Empty() && (!b.Numeric() || !b.Vector()) {
 		return nil, b.mustBe("a vector")
 	}
 	a, transposed, err := r.chooseMatrix(scope, k, x.positions.size(), b)

@@ -61,7 +61,8 @@ func (r *reader) newUnknowns(k value) (*unknowns, error) {
 func (x *unknowns) makeComplex(position int) {
 	block, offset := x.positions.find(position)
 	home := block
-	if kind := x.cones[block].Kind; !(kind == model.SecondOrder && offset >= 1 || kind == model.Rotated && offset >= 2) {
+	kind := x.cones[block].Kind
+	if underNorm := kind == model.SecondOrder && offset >= 1 || kind == model.Rotated && offset >= 2; !underNorm {
 		if home = len(x.cones); home == len(x.blocks) {
 			x.blocks = append(x.blocks, model.Block{Kind: model.Free})
 		}

@@ -77,7 +77,7 @@ func (b builder) array(flags uint32, rows, cols int32, parts ...[]byte) []byte {
 func (b builder) compressed(data []byte) []byte {
 	var out bytes.Buffer
 	w := zlib.NewWriter(&out)
-	w.Write(data)
+	_, _ = w.Write(data)
 	w.Close()
 	return element(b, typeCompressed, out.Bytes()...)
 }
