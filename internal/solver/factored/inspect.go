@@ -32,6 +32,7 @@ type Inspection struct {
 // Inspector measures iterates, and keeps what a change of rank needs to know about the last one.
 type Inspector struct {
 	*Problem
+	Rotate bool
 	tol       float64
 	maxMemory int64
 	effort    float64 // grows when the judge finds negative eigenvalues that the search missed
@@ -187,7 +188,7 @@ func (in *Inspector) findNegative(ctx context.Context, x []float64, harmless fun
 	failures := make([]error, len(in.Blocks))
 	in.Team.Each(len(in.Blocks), func(k, _ int) {
 		if b := &in.Blocks[k]; b.N <= smallOrder {
-			failures[k] = errors.Join(in.spectra[k].decompose(ctx, nil, b.Matrix(x)), in.diagonalise(ctx, nil, k, &in.spectra[k]))
+			failures[k] = errors.Join(in.spectra[k].decompose(ctx, nil, b.Matrix(x), b.Matrix(in.gradient)), in.diagonalise(ctx, nil, k, &in.spectra[k]))
 		}
 	})
 	for k := range in.Blocks {
@@ -198,7 +199,7 @@ func (in *Inspector) findNegative(ctx context.Context, x []float64, harmless fun
 			in.Work += diagonaliseWork(b.N)
 			continue
 		}
-		if failures[k] = sp.decompose(ctx, in.Team, b.Matrix(x)); failures[k] != nil {
+		if failures[k] = sp.decompose(ctx, in.Team, b.Matrix(x), b.Matrix(in.gradient)); failures[k] != nil {
 			continue
 		}
 		fits := in.maxMemory == 0 || 32*int64(b.N)*int64(b.N) < in.maxMemory

@@ -45,7 +45,7 @@ func (e *Escape) Take(dst, x []float64, step float64) {
 // ChangeRanks follows an inspection of x. It drops the singular values of each R that are below the
 // given share of the largest and, if grow is set, makes room for an escape. It returns the point in
 // the new layout, which is x itself if nothing changed, and the escape, or nil if there is none.
-func (in *Inspector) ChangeRanks(x []float64, share float64, grow bool) ([]float64, *Escape) {
+func (in *Inspector) ChangeRanks(x []float64, share, stiffness float64, grow bool) ([]float64, *Escape) {
 	largest, lowest, slack := 0.0, 0.0, in.scalarSlack()[:in.Squares]
 	for k := range in.spectra {
 		sp := &in.spectra[k]
@@ -61,17 +61,14 @@ func (in *Inspector) ChangeRanks(x []float64, share float64, grow bool) ([]float
 	if !grow || !in.mayGrow(in.Len+in.Len/4) {
 		limit = math.Inf(-1)
 	}
-	kept, ranks, added := make([]int, len(in.Blocks)), make([]int, len(in.Blocks)), make([][]int, len(in.Blocks))
-	changed := false
+	kept, ranks, added := make([][]int, len(in.Blocks)), make([]int, len(in.Blocks)), make([][]int, len(in.Blocks))
+	changed, grown := in.Rotate, false
 	for k := range in.Blocks {
 		b, sp := &in.Blocks[k], &in.spectra[k]
-		kept[k] = max(1, min(b.maxRank(), sp.above(share*max(sp.largest(), 0.01*largest))))
-		if b.pin != nil {
-			kept[k] = max(kept[k], len(b.pin.rows))
-		}
+		kept[k] = sp.needed(b, share*max(sp.largest(), 0.01*largest), stiffness)
 		added[k] = in.chooseDirections(b, sp, x, limit, max(share, basisFloor)*Knob("sig", 3)*largest)
-		ranks[k] = kept[k] + len(added[k])
-		changed = changed || kept[k] != b.Rank || len(added[k]) > 0
+		ranks[k] = len(kept[k]) + len(added[k])
+		changed, grown = changed || len(kept[k]) != b.Rank, grown || len(added[k]) > 0
 	}
 	var revived []int
 	for i, value := range slack {
@@ -79,10 +76,10 @@ func (in *Inspector) ChangeRanks(x []float64, share float64, grow bool) ([]float
 			revived = append(revived, i)
 		}
 	}
-	if changed {
+	if changed || grown {
 		x = in.relayout(x, kept, ranks)
 	}
-	if len(revived) == 0 && slices.Equal(kept, ranks) {
+	if len(revived) == 0 && !grown {
 		return x, nil
 	}
 	escape := &Escape{Direction: in.New(), space: in.Space}
@@ -94,6 +91,21 @@ func (in *Inspector) ChangeRanks(x []float64, share float64, grow bool) ([]float
 		escape.Slope += slack[i] * slack[i] / lowest
 	}
 	return x, escape
+}
+
+// needed lists the singular directions to keep, the largest first. Removing σ²·uuᵀ from X lowers uᵀSu
+// by about stiffness·σ², so a direction below the floor goes only if S stays positive on it.
+func (sp *spectrum) needed(b *Block, floor, stiffness float64) (kept []int) {
+	least := 1
+	if b.pin != nil {
+		least = len(b.pin.rows)
+	}
+	for k := len(sp.singular) - 1; k >= 0 && len(kept) < b.maxRank(); k-- {
+		if sigma := sp.singular[k]; len(kept) < least || sigma > floor || stiffness > 0 && sp.slack[k] < stiffness*sigma*sigma {
+			kept = append(kept, k)
+		}
+	}
+	return kept
 }
 
 // chooseDirections picks the eigenvectors below the limit that the significant part of R, with
@@ -130,22 +142,22 @@ func (in *Inspector) chooseDirections(b *Block, sp *spectrum, x []float64, limit
 }
 
 // relayout keeps the leading singular directions of each block, followed by zero columns.
-func (in *Inspector) relayout(x []float64, kept, ranks []int) []float64 {
+func (in *Inspector) relayout(x []float64, kept [][]int, ranks []int) []float64 {
 	old, scalars := slices.Clone(in.Blocks), x[in.ScalarOffset:]
 	in.setRanks(ranks)
 	moved := in.New()
 	copy(moved[in.ScalarOffset:], scalars)
 	for k := range in.Blocks {
 		b := &in.Blocks[k]
-		from, to := old[k].Matrix(x), b.Matrix(moved).Slice(0, b.N, 0, kept[k])
-		if kept[k] == from.Cols {
+		from, to := old[k].Matrix(x), b.Matrix(moved).Slice(0, b.N, 0, len(kept[k]))
+		if len(kept[k]) == from.Cols && !in.Rotate {
 			to.CopyFrom(from)
 			continue
 		}
-		dense.Gemm(in.Team, dense.NoTrans, dense.Trans, 1, from, in.spectra[k].leading(kept[k]), 0, to)
+		dense.Gemm(in.Team, dense.NoTrans, dense.Trans, 1, from, in.spectra[k].axes(kept[k]), 0, to)
 		in.Work += stage.Work(2*b.N*from.Cols*to.Cols) * stage.BlockedFlop
 		narrow := *b
-		narrow.Rank = kept[k]
+		narrow.Rank = len(kept[k])
 		narrow.repin(moved, in.Noise)
 	}
 	return moved

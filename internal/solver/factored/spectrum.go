@@ -19,12 +19,15 @@ const (
 	minApplies       = 12
 	// basisFloor is the least singular value, relative to the largest, that RᵀR resolves well.
 	basisFloor = 1e-5
+	// resolution is the least that it resolves at all.
+	resolution = 1e-7
 )
 
 // spectrum is what an inspection learns about one block: the singular values of R, and where S is
 // negative.
 type spectrum struct {
 	singular []float64    // ascending
+	slack    []float64    // uᵀSu for each left singular vector u
 	rotation dense.Matrix // row k is the right singular vector of singular[k]
 
 	values  []float64    // negative eigenvalues of the scaled S, ascending
@@ -47,14 +50,32 @@ func (sp *spectrum) above(floor float64) int {
 	return count
 }
 
-func (sp *spectrum) decompose(ctx context.Context, team *par.Team, r dense.Matrix) (err error) {
-	gram := dense.New(r.Cols, r.Cols)
+// decompose finds the singular values of r, given the gradient g = S·r.
+func (sp *spectrum) decompose(ctx context.Context, team *par.Team, r, g dense.Matrix) (err error) {
+	gram, pairing := dense.New(r.Cols, r.Cols), dense.New(r.Cols, r.Cols)
 	dense.Syrk(team, dense.Trans, 1, r, 0, gram)
-	sp.singular, sp.rotation, err = dense.Eigen(ctx, team, gram)
-	for k, value := range sp.singular {
-		sp.singular[k] = math.Sqrt(max(0, value))
+	if sp.singular, sp.rotation, err = dense.Eigen(ctx, team, gram); err != nil {
+		return err
 	}
-	return err
+	dense.Gemm(team, dense.Trans, dense.NoTrans, 1, r, g, 0, pairing)
+	dense.Gemm(team, dense.NoTrans, dense.NoTrans, 1, sp.rotation, pairing, 0, gram)
+	sp.slack = make([]float64, r.Cols)
+	for k, value := range sp.singular {
+		sp.singular[k], sp.slack[k] = math.Sqrt(max(0, value)), math.Inf(1)
+		if value > square(resolution)*sp.singular[r.Cols-1] {
+			sp.slack[k] = vec.Dot(gram.Row(k), sp.rotation.Row(k)) / value
+		}
+	}
+	return nil
+}
+
+// axes returns the right singular vectors with the given indices.
+func (sp *spectrum) axes(indices []int) dense.Matrix {
+	axes := dense.New(len(indices), sp.rotation.Cols)
+	for t, k := range indices {
+		copy(axes.Row(t), sp.rotation.Row(k))
+	}
+	return axes
 }
 
 // leading returns the right singular vectors of the largest singular values.

@@ -24,6 +24,10 @@ type run struct {
 	metric    *metric
 	last      factored.Inspection
 	unit      float64
+	previous []float64
+	streak int
+	tightness float64
+	lastMove float64
 }
 
 // Solve runs the stage from the given iterate and returns its last one.
@@ -32,10 +36,10 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wan
 	r := newRun(monitor, w, wanted, start)
 	var escape *factored.Escape
 	for !r.Stopped() {
-		r.refreshWeight(ctx)
 		if escape != nil {
 			r.escape(escape)
 		}
+		r.refreshWeight(ctx)
 		steps, solved := r.minimise(ctx)
 		r.InnerSteps += steps
 		vec.Axpy(-r.beta, r.weighted, r.lambda)
@@ -50,9 +54,11 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wan
 			break
 		}
 		r.adaptPenalty(found, steps, solved)
-		share := min(knob("tmax", 1e-2), max(1e-7, knob("trunc", 0.3)*math.Sqrt(min(found.Pfeas, found.Error()))))
-		r.x, escape = r.ChangeRanks(r.x, share, found.Dual > knob("growif", 0.3)*r.Target)
+		share := min(knob("tmax", 1e-2), max(1e-7, knob("trunc", 0.1)*math.Sqrt(min(found.Pfeas, found.Error()))))
+		r.x, escape = r.ChangeRanks(r.x, share, knob("stiff", 10)*r.beta/r.RowScale(r.x), found.Dual > knob("growif", 0.3)*r.Target)
 		r.last = found
+		r.tightness = min(1, math.Pow(knob("tk", 3)*max(found.Equalities, found.Sets, r.Target)/found.Dual, knob("tp", 0)))
+		r.extrapolate()
 	}
 	r.Weight = string(w.Kind)
 	return r.End(factored.Iterate{X: r.x, Y: r.lambda})
@@ -60,18 +66,19 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wan
 
 func newRun(monitor *factored.Monitor, w *weight.Weight, wanted weight.Kind, start factored.Iterate) *run {
 	p := monitor.Problem
-	r := &run{Monitor: monitor, lagrangian: newLagrangian(p, w, start.Y), wanted: wanted, x: start.X,
+	r := &run{Monitor: monitor, lagrangian: newLagrangian(p, w, start.Y), wanted: wanted, x: start.X, tightness: 1,
 		minimizer: lbfgs.New(p.Team, int(knob("mem", 4)))}
 	r.minimizer.Function = r.lagrangian
 	if p.Objective.Linear() && knob("exact", 1) > 0 {
 		r.minimizer.Line = r.lagrangian
 	}
-	if knob("metric", 0) > 0 {
+	if knob("metric", 1) > 0 {
+		r.Rotate = true
 		r.metric = &metric{space: p.Space}
 		r.minimizer.Preconditioner = r.metric
 	}
 	r.unit = p.GradientScale(r.x)
-	r.beta = knob("beta", 1) * r.unit
+	r.beta = knob("beta", 3) * r.unit
 	p.Objective.Penalty = knob("beta2", 1) * r.unit / p.RowScale(r.x)
 	if saved := r.State[penaltyKey]; saved > 0 {
 		r.beta = saved
@@ -92,11 +99,11 @@ func (r *run) stepWork() stage.Work {
 func (r *run) refreshWeight(ctx context.Context) {
 	before := r.weight.Factorisations
 	r.weight.Choose(ctx, r.wanted, r.stepWork())
-	var scales []float64
+	x := r.x
 	if r.metric != nil {
-		scales = r.metric.update(r.Inspector, r.Iterations)
+		x = r.metric.update(r.x)
 	}
-	_ = r.weight.Refresh(ctx, r.x, scales, knob("shift", 1e-6))
+	_ = r.weight.Refresh(ctx, x, nil, r.shift())
 	r.Choleskys += r.weight.Factorisations - before
 }
 
@@ -126,8 +133,8 @@ func (r *run) minimise(ctx context.Context) (steps int, solved bool) {
 	if !m.Start(r.x, first) {
 		return 0, false
 	}
-	for steps < int(knob("inner", 200)) && ctx.Err() == nil {
-		solved = steps > 0 && m.MetricNorm() <= knob("itol", 0.05)*math.Sqrt(r.beta*(r.beta*r.infeasibility()*r.infeasibility()+r.Objective.Movement()))
+	for steps < min(int(knob("inner", 200)), int(knob("in0", 20)+knob("ing", 0.2)*float64(r.InnerSteps))) && ctx.Err() == nil {
+		solved = steps >= int(knob("minin", 8)) && m.MetricNorm() <= r.tightness*knob("itol", 0.05)*math.Sqrt(r.beta*(r.beta*r.infeasibility()*r.infeasibility()+r.Objective.Movement()))
 		if solved || !m.Step() {
 			break
 		}
@@ -138,9 +145,42 @@ func (r *run) minimise(ctx context.Context) (steps int, solved bool) {
 	return steps, solved
 }
 
+func (r *run) extrapolate() {
+	if r.previous == nil {
+		r.previous = append(r.previous, r.lambda...)
+		return
+	}
+	agree := 0.0
+	for i, p := range r.residual() {
+		agree -= p * (r.lambda[i] - r.previous[i])
+	}
+	if r.streak++; agree < 0 || r.infeasibility() > knob("rst", 1)*r.lastMove {
+		r.streak = 0
+	}
+	r.lastMove = r.infeasibility()
+	theta := min(knob("mom", 0), float64(r.streak)/(float64(r.streak)+knob("momk", 3)))
+	for i, l := range r.lambda {
+		r.lambda[i], r.previous[i] = l+theta*(l-r.previous[i]), l
+	}
+}
+
 func (r *run) adaptPenalty(found factored.Inspection, steps int, solved bool) {
 	factor := func(primal, before float64) float64 {
 		switch {
+		case knob("rule", 2) == 2 && found.Dual > knob("dn", 10)*max(primal, r.Target/3) && (!solved || primal < r.Target):
+			return 1 / knob("dnf", 1.5)
+		case knob("rule", 2) == 2 && primal > knob("rate", 0.4)*before && found.Dual < knob("up", 3)*primal && (solved || found.Dual < primal/3) && primal > r.Target/2:
+			return knob("upf", 1.5)
+		case knob("rule", 2) == 2:
+			return 1
+		case knob("rule", 2) == 1 && !solved && found.Dual > knob("dn", 1)*primal:
+			return 1 / 1.5
+		case knob("rule", 2) == 1 && solved && primal > knob("rate", 0.5)*before && steps < int(knob("short", 50)) && primal > r.Target/2:
+			return knob("upf", 1.5)
+		case knob("rule", 2) == 1 && primal < r.Target/2 && found.Dual > 3*primal:
+			return 1 / 1.5
+		case knob("rule", 2) == 1:
+			return 1
 		case steps <= int(knob("short", 10)) && primal >= found.Dual/10:
 			return 2
 		case found.Dual > knob("dn", 5)*primal && (!solved || knob("dns", 1) > 0):
@@ -156,4 +196,11 @@ func (r *run) adaptPenalty(found factored.Inspection, steps int, solved bool) {
 	if found.Sets > 0 {
 		r.Objective.Penalty *= factor(found.Sets, r.last.Sets)
 	}
+}
+
+func (r *run) shift() float64 {
+	if r.weight.Kind == weight.Exact {
+		return knob("xshift", 1e-6)
+	}
+	return knob("shift", 1e-3)
 }

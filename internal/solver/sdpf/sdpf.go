@@ -14,6 +14,9 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/solver/weight"
 )
 
+// trustedDual is the dual error below which the multipliers of a degenerate problem are handed on.
+const trustedDual = 1e-3
+
 var knob = factored.Knob
 
 // manifold is the objective on the feasible set: Evaluate retracts its point and projects the gradient.
@@ -57,6 +60,7 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 		if !ok {
 			r.Stop(stage.Stalled)
 		}
+		r.last = found
 		if r.Degenerate && !alone && r.Iterations >= int(knob("degen", 30)) {
 			r.Stop(stage.Degenerate)
 		}
@@ -64,7 +68,10 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 			r.adapt(ctx, found, steps)
 		}
 	}
-	if r.Iterations > 0 {
+	switch {
+	case r.Degenerate && !alone && !(r.last.Dual > 0 && r.last.Dual < trustedDual):
+		clear(r.it.Y) // from a nearly singular M, they would send PALM far off
+	case r.Iterations > 0 && r.Reason != stage.RetractionFailed:
 		r.manifold.multipliers(r.it.Y)
 	}
 	return r.End(r.it)
@@ -159,9 +166,9 @@ func (r *run) adapt(ctx context.Context, found factored.Inspection, steps int) {
 		}
 	}
 	share := min(knob("stmax", 0.03), max(1e-7, knob("strunc", 1)*math.Sqrt(found.Error())))
-	x, escape := r.ChangeRanks(r.it.X, share, found.Dual > r.Target)
+	x, escape := r.ChangeRanks(r.it.X, share, 0, found.Dual > r.Target)
 	changed := escape != nil || len(x) > 0 && &x[0] != &r.it.X[0]
-	r.it.X, r.last = x, found
+	r.it.X = x
 	if escape != nil {
 		x = r.escape(escape)
 	}
