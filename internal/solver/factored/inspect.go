@@ -48,7 +48,7 @@ func newInspector(p *Problem, control stage.Control) *Inspector {
 	in := &Inspector{Problem: p, tol: control.Tol, maxMemory: control.MaxMemory, effort: 1, lastWork: p.Work,
 		image: make([]float64, rowCount), weights: make([]float64, rowCount), spectra: make([]spectrum, len(p.Blocks))}
 	for k := range in.spectra {
-		in.spectra[k].want = minGrowth
+		in.spectra[k].want = int(Knob("want", 8))
 	}
 	return in
 }
@@ -74,6 +74,7 @@ func (in *Inspector) inspect(ctx context.Context, it Iterate) (Inspection, error
 		}
 	}
 	found := in.primalResiduals(it)
+	in.Restrict(in.gradient)
 	err := in.dualResiduals(ctx, it.X, &found)
 	in.lastWork = in.Work
 	return found, err

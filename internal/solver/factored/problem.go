@@ -150,6 +150,7 @@ func (p *Problem) GradientScale(x []float64) float64 {
 	p.Both().Multiply(g, weights, x)
 	o.AddEntryTerms(x, g)
 	o.Penalty = penalty
+	p.Restrict(g)
 	if scale := vec.Norm(g) / vec.Norm(x); scale > 1e-20 && scale < math.Inf(1) {
 		return scale
 	}

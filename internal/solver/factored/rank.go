@@ -57,7 +57,7 @@ func (in *Inspector) ChangeRanks(x []float64, share, stiffness float64, grow boo
 	for i, value := range slack {
 		largest, lowest = max(largest, math.Abs(x[in.ScalarOffset+i])), min(lowest, value)
 	}
-	limit := Knob("eshare", escapeShare) * lowest
+	limit := min(Knob("eshare", escapeShare)*lowest, -Knob("noise", 2)*vec.Norm(in.gradient)/vec.Norm(x))
 	if !grow || !in.mayGrow(in.Len+in.Len/4) {
 		limit = math.Inf(-1)
 	}

@@ -214,6 +214,23 @@ func (s *Space) Combine(dst []float64, a float64, x []float64, b float64, y []fl
 	s.Team.Run(s.combinePart)
 }
 
+// Parts is the number of threads that a pass over a point pays for.
+func (s *Space) Parts() int {
+	if s.Len < threadedLength {
+		return 1
+	}
+	return s.Team.Size()
+}
+
+// Run calls the task for each of the Parts.
+func (s *Space) Run(task func(part int)) {
+	if s.Parts() == 1 {
+		task(0)
+		return
+	}
+	s.Team.Run(task)
+}
+
 // threadedLength is the length from which a pass over a point pays for more threads.
 const threadedLength = 4096
 

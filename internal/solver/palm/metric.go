@@ -1,76 +1,82 @@
 package palm
 
 import (
-	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
-	"math"
 )
 
-type metric struct {
-	space  *factored.Space
-	scales []float64
-	u, boost, z []dense.Matrix
+// tileRows is how many rows of a factor one vector operation scales.
+const tileRows = 16
+
+// columnMetric shortens the steps in the long columns of R, which lies along its principal axes. The
+// penalty's curvature in a column grows with its squared length, so a few long columns would make M,
+// and with it the subproblem, ill-conditioned. The weight is formed in the same metric.
+type columnMetric struct {
+	space *factored.Space
+	tiles [][]float64 // each block's column scales, repeated for tileRows rows
+
+	dst, src  []float64
+	scalePart func(part int)
 }
 
-func (m *metric) update(x []float64) []float64 {
-	s := m.space
-	m.scales = s.New()
-	scaled := s.New()
-	m.u, m.boost, m.z = make([]dense.Matrix, len(s.Blocks)), make([]dense.Matrix, len(s.Blocks)), make([]dense.Matrix, len(s.Blocks))
-	for k := range s.Blocks {
-		b := &s.Blocks[k]
-		r := b.Matrix(x)
-		sq := make([]float64, b.Rank)
-		total := 0.0
+func newColumnMetric(space *factored.Space) *columnMetric {
+	m := &columnMetric{space: space, tiles: make([][]float64, len(space.Blocks))}
+	m.scalePart = m.scale
+	return m
+}
+
+// update takes the scales c from x, and returns R·diag(√c), whose M is that of the metric.
+func (m *columnMetric) update(x []float64) []float64 {
+	for k := range m.space.Blocks {
+		b := &m.space.Blocks[k]
+		tile, r := vec.Aligned(min(b.N, tileRows)*b.Width), b.Matrix(x)
+		scales := tile[:b.Rank]
 		for i := range b.N {
-			for j, v := range r.Row(i) {
-				sq[j] += v * v
+			for j, value := range r.Row(i) {
+				scales[j] += value * value
 			}
 		}
-		root := 0.0
-		for _, v := range sq {
-			total += v
-			root += math.Sqrt(v)
+		squares, lengths := 0.0, 0.0
+		for _, squared := range scales {
+			squares, lengths = squares+squared, lengths+math.Sqrt(squared)
 		}
-		mean := total * total / (root * root)
-		c := make([]float64, b.Rank)
-		for j := range c {
-			c[j] = 1 / max(1, sq[j]/(knob("colk", 1)*mean))
-		}
-		u := dense.New(b.N, b.Rank)
-		for i := range b.N {
-			copy(b.Matrix(m.scales).Row(i), c)
-			for j, v := range r.Row(i) {
-				b.Matrix(scaled).Set(i, j, v*math.Sqrt(c[j]))
-				u.Set(i, j, v/math.Sqrt(sq[j]+1e-300))
+		typical := squares / lengths // unlike the mean length, it ignores idle columns
+		for j, squared := range scales {
+			if scales[j] = 1; squared > typical*typical {
+				scales[j] = typical / math.Sqrt(squared)
 			}
 		}
-		m.u[k], m.boost[k], m.z[k] = u, dense.New(b.Rank, b.Rank), dense.New(b.Rank, b.Rank)
-		ref := knob("bk", 0) * mean
-		for i := range b.Rank {
-			for j := range b.Rank {
-				m.boost[k].Set(i, j, max(0, ref/(sq[i]+sq[j]+knob("beps", 0.01)*ref+1e-300)-1))
-			}
+		for first := b.Width; first < len(tile); first += b.Width {
+			copy(tile[first:], scales)
 		}
+		m.tiles[k] = tile
 	}
-	for i := s.ScalarOffset; i < s.Len; i++ {
-		m.scales[i], scaled[i] = 1, x[i]
+	scaled := m.space.New()
+	m.Precondition(scaled, x)
+	for _, tile := range m.tiles {
+		vec.Mul(tile, tile, tile)
 	}
 	return scaled
 }
 
-func (m *metric) Precondition(dst, g []float64) {
-	s := m.space
-	vec.Mul(dst, m.scales, g)
-	for k := range s.Blocks {
-		if b := &s.Blocks[k]; knob("bk", 0) > 0 {
-			dense.Gemm(s.Team, dense.Trans, dense.NoTrans, 1, m.u[k], b.Matrix(g), 0, m.z[k])
-			for i := range b.Rank {
-				vec.Mul(m.z[k].Row(i), m.z[k].Row(i), m.boost[k].Row(i))
-			}
-			dense.Gemm(s.Team, dense.NoTrans, dense.NoTrans, 1, m.u[k], m.z[k], 1, b.Matrix(dst))
+// Precondition implements lbfgs.Preconditioner.
+func (m *columnMetric) Precondition(dst, g []float64) {
+	m.dst, m.src = dst, g
+	m.space.Run(m.scalePart)
+	copy(dst[m.space.ScalarOffset:], g[m.space.ScalarOffset:])
+}
+
+func (m *columnMetric) scale(part int) {
+	for k, tile := range m.tiles {
+		b := &m.space.Blocks[k]
+		first, last := par.Span(m.space.MatrixRows, part, m.space.Parts())
+		lo, hi := b.Offset+max(0, first-b.FirstRow)*b.Width, b.Offset+min(b.N, last-b.FirstRow)*b.Width
+		for ; lo < hi; lo += len(tile) {
+			n := min(len(tile), hi-lo)
+			vec.Mul(m.dst[lo:lo+n], tile[:n], m.src[lo:lo+n])
 		}
 	}
-	s.Restrict(dst)
 }

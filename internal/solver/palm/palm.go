@@ -21,11 +21,12 @@ type run struct {
 	minimizer *lbfgs.Minimizer
 	wanted    weight.Kind
 	x         []float64
-	metric    *metric
+	metric    *columnMetric
 	last      factored.Inspection
 	unit      float64
 	previous []float64
 	streak int
+ struggles int
 	tightness float64
 	lastMove float64
 }
@@ -57,6 +58,9 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wan
 		share := min(knob("tmax", 1e-2), max(1e-7, knob("trunc", 0.1)*math.Sqrt(min(found.Pfeas, found.Error()))))
 		r.x, escape = r.ChangeRanks(r.x, share, knob("stiff", 10)*r.beta/r.RowScale(r.x), found.Dual > knob("growif", 0.3)*r.Target)
 		r.last = found
+		if !solved && steps >= int(knob("strug", 80)) && found.Equalities > 3*r.Target {
+			r.struggles++
+		}
 		r.tightness = min(1, math.Pow(knob("tk", 3)*max(found.Equalities, found.Sets, r.Target)/found.Dual, knob("tp", 0)))
 		r.extrapolate()
 	}
@@ -69,12 +73,9 @@ func newRun(monitor *factored.Monitor, w *weight.Weight, wanted weight.Kind, sta
 	r := &run{Monitor: monitor, lagrangian: newLagrangian(p, w, start.Y), wanted: wanted, x: start.X, tightness: 1,
 		minimizer: lbfgs.New(p.Team, int(knob("mem", 4)))}
 	r.minimizer.Function = r.lagrangian
-	if p.Objective.Linear() && knob("exact", 1) > 0 {
-		r.minimizer.Line = r.lagrangian
-	}
 	if knob("metric", 1) > 0 {
 		r.Rotate = true
-		r.metric = &metric{space: p.Space}
+		r.metric = newColumnMetric(p.Space)
 		r.minimizer.Preconditioner = r.metric
 	}
 	r.unit = p.GradientScale(r.x)
@@ -98,7 +99,10 @@ func (r *run) stepWork() stage.Work {
 
 func (r *run) refreshWeight(ctx context.Context) {
 	before := r.weight.Factorisations
-	r.weight.Choose(ctx, r.wanted, r.stepWork())
+	r.weight.Choose(ctx, r.wanted, r.stepWork(), r.struggles)
+	if r.minimizer.Line = nil; r.Objective.Linear() && (r.weight.Kind == weight.Exact || knob("exact", 0) > 0) {
+		r.minimizer.Line = r.lagrangian
+	}
 	x := r.x
 	if r.metric != nil {
 		x = r.metric.update(r.x)
@@ -112,8 +116,8 @@ func (r *run) escape(e *factored.Escape) {
 	g, trial := r.New(), r.New()
 	before := r.Evaluate(r.x, g)
 	_, _, fourth := r.expand(r.x, e.Direction)
-	step := min(-e.Slope/(4*fourth), vec.Dot(r.x, r.x)/vec.Dot(e.Direction, e.Direction))
-	if r.minimizer.Line == nil {
+	step := min(-knob("over", 3)*e.Slope/(4*fourth), vec.Dot(r.x, r.x)/vec.Dot(e.Direction, e.Direction))
+	if !r.Objective.Linear() {
 		for range 12 {
 			if e.Take(trial, r.x, step); r.Evaluate(trial, g) < before {
 				break

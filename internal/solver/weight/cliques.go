@@ -86,7 +86,7 @@ func (c *cliqueInverse) factor(ctx context.Context, diagonal []float64, shift fl
 }
 
 func (c *cliqueInverse) applyWork() stage.Work {
-	return stage.Work(2*c.pairs)*stage.StreamedFlop + stage.Work(8*len(c.constraint))*stage.IndexedFlop
+	return cliqueWork(c.pairs) + stage.Work(8*len(c.constraint))*stage.IndexedFlop
 }
 
 func (c *cliqueInverse) Solve(x []float64) { c.SolvePair(x, nil) }

@@ -30,6 +30,19 @@ const (
 	maxMatrixEntries = 1e9
 )
 
+const (
+	// analysisWork is the work of ordering M, for each of its entries.
+	analysisWork stage.Work = 150
+	// An ordering that was given up is tried again once the factor may cost this many times more.
+	retryGrowth = 16
+	// freeWork is too little to be worth saving.
+	freeWork stage.Work = 4e6
+	// refreshSteps is the number of steps whose work an exact factor may take.
+	refreshSteps = 30
+	// Each struggle doubles what a weight may cost, up to maxStruggles times.
+	maxStruggles = 5
+)
+
 // Weight is W ≈ (M + shift·I)⁻¹ at some recent point.
 type Weight struct {
 	Kind Kind
@@ -96,9 +109,11 @@ func (w *Weight) ExactWithin(ctx context.Context, refresh, apply stage.Work) boo
 		}
 		entries := min(maxFactorEntries, float64(apply/solveWork(1)))
 		flops = min(flops, math.Pow(2*entries, 1.5)/3) // a full matrix has the most flops for its entries
-		if flops <= w.refused || largest*largest/2 > entries || !w.assemble() {
+		m := float64(len(w.inverse))
+		if analysisWork*stage.Work(min(j.pairs, m*m/2)) > refresh || flops <= retryGrowth*w.refused || largest*largest/2 > entries || !w.assemble() {
 			return false
 		}
+		w.problem.Work += analysisWork * stage.Work(len(w.assembly.values))
 		var err error
 		if w.symbolic, err = sparse.AnalyzeWithin(ctx, w.assembly.pattern, flops); err != nil {
 			w.refused = flops
@@ -109,28 +124,35 @@ func (w *Weight) ExactWithin(ctx context.Context, refresh, apply stage.Work) boo
 	return w.symbolic.Flops() <= flops && solveWork(entries) <= apply && entries <= maxFactorEntries && w.fits(10*float64(entries))
 }
 
-func solveWork(entries int64) stage.Work { return stage.Work(4*entries) * stage.StreamedFlop }
+func solveWork(entries int64) stage.Work { return stage.Work(10*entries) * stage.StreamedFlop }
 
 // Choose sets Kind to the one wanted, or to the next that fits. Auto takes the most accurate kind
-// that costs no more than a few steps of the given work.
-func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work) {
+// whose set-up is small beside the work done so far, and whose use is small beside a step of the
+// given work. Each struggle, a subproblem that the last weights failed to solve, allows it more.
+func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work, struggles int) {
 	j, unlimited := w.gradients(), stage.Work(math.Inf(1))
+	spent, appetite := w.problem.Work+freeWork, stage.Work(int(1)<<min(struggles, maxStruggles))
+	auto := func(apply, setUp stage.Work) bool { return wanted == Auto && apply <= appetite*step && setUp <= spent }
 	switch {
 	case wanted == None || wanted == Diagonal:
 		w.Kind = wanted
 	case w.IsDiagonal() || len(w.inverse) == 0:
 		w.Kind = Diagonal
 	case wanted == Exact && w.ExactWithin(ctx, unlimited, unlimited),
-		wanted == Auto && w.ExactWithin(ctx, stage.Work(factored.Knob("xref", 100))*step, stage.Work(factored.Knob("xapp", 3))*step):
+		wanted == Auto && w.ExactWithin(ctx, min(spent, refreshSteps*appetite*step+freeWork), appetite*step+freeWork/1000):
 		w.Kind = Exact
-	case (wanted == Exact || wanted == Incomplete) && w.assemble():
+	case (wanted == Exact || wanted == Incomplete || struggles > 0 && auto(incompleteWork(j.pairs)/2, 10*j.assemblyWork())) && w.assemble():
 		w.Kind = Incomplete
-	case w.fits(8*j.pairs) && (wanted == Cliques || stage.Work(2*j.pairs)*stage.StreamedFlop <= stage.Work(factored.Knob("capp", 1))*step):
+	case (wanted != Auto || auto(2*cliqueWork(j.pairs), stage.Work(factored.Knob("cref", 100))*j.assemblyWork())) && w.fits(8*j.pairs):
 		w.Kind = Cliques
 	default:
 		w.Kind = Diagonal
 	}
 }
+
+func incompleteWork(entries float64) stage.Work { return stage.Work(3*entries) * stage.IndexedFlop }
+
+func cliqueWork(pairs float64) stage.Work { return stage.Work(2*pairs) * stage.StreamedFlop }
 
 // Refresh recomputes the weight at x. The shift is the given share of M's largest diagonal entry.
 // With a metric, row k of R counts metric[k] times in M.
@@ -201,7 +223,7 @@ func (w *Weight) factorIncompletely(ctx context.Context, shift float64) (err err
 	if err := w.incomplete.Factor(ctx, w.problem.Team, w.assembly.values, shift); err != nil {
 		return err
 	}
-	w.solver, w.applyWork = w.incomplete, stage.Work(3*len(w.assembly.values))*stage.IndexedFlop
+	w.solver, w.applyWork = w.incomplete, incompleteWork(float64(len(w.assembly.values)))
 	return nil
 }
 
