@@ -57,7 +57,7 @@ func (in *Inspector) ChangeRanks(x []float64, share, stiffness float64, grow boo
 	for i, value := range slack {
 		largest, lowest = max(largest, math.Abs(x[in.ScalarOffset+i])), min(lowest, value)
 	}
-	limit := min(Knob("eshare", escapeShare)*lowest, -Knob("noise", 2)*vec.Norm(in.gradient)/vec.Norm(x))
+	limit := min(Knob("eshare", 0.03)*lowest, -Knob("noise", 2)*vec.Norm(in.gradient)/vec.Norm(x))
 	if !grow || !in.mayGrow(in.Len+in.Len/4) {
 		limit = math.Inf(-1)
 	}
@@ -129,7 +129,7 @@ func (in *Inspector) chooseDirections(b *Block, sp *spectrum, x []float64, limit
 		for j, sigma := range sp.singular[b.Rank-significant:] {
 			inside += square(rotated.At(t, j) / sigma)
 		}
-		if 1-inside >= Knob("outside", outsideShare) {
+		if 1-inside >= Knob("outside", 0.1) {
 			chosen = append(chosen, t)
 		}
 	}

@@ -170,3 +170,6 @@ func resize(x []float64, n int) []float64 {
 
 // MetricNorm is √(gᵀPg).
 func (m *Minimizer) MetricNorm() float64 { return math.Sqrt(m.now.gh) }
+
+// Forget drops the curvature that has been learnt, but for its scale.
+func (m *Minimizer) Forget() { m.history.forget() }

@@ -26,6 +26,7 @@ type run struct {
 	unit      float64
 	previous []float64
 	streak int
+xshift float64
  struggles int
 	tightness float64
 	lastMove float64
@@ -56,9 +57,9 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wan
 		}
 		r.adaptPenalty(found, steps, solved)
 		share := min(knob("tmax", 1e-2), max(1e-7, knob("trunc", 0.1)*math.Sqrt(min(found.Pfeas, found.Error()))))
-		r.x, escape = r.ChangeRanks(r.x, share, knob("stiff", 10)*r.beta/r.RowScale(r.x), found.Dual > knob("growif", 0.3)*r.Target)
+		r.x, escape = r.ChangeRanks(r.x, share, knob("stiff", 1e3)*r.beta/r.RowScale(r.x), found.Dual > knob("growif", 0.3)*r.Target)
 		r.last = found
-		if !solved && steps >= int(knob("strug", 80)) && found.Equalities > 3*r.Target {
+		if !solved && steps >= int(knob("strug", 140)) && found.Equalities > 3*r.Target {
 			r.struggles++
 		}
 		r.tightness = min(1, math.Pow(knob("tk", 3)*max(found.Equalities, found.Sets, r.Target)/found.Dual, knob("tp", 0)))
@@ -70,7 +71,7 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wan
 
 func newRun(monitor *factored.Monitor, w *weight.Weight, wanted weight.Kind, start factored.Iterate) *run {
 	p := monitor.Problem
-	r := &run{Monitor: monitor, lagrangian: newLagrangian(p, w, start.Y), wanted: wanted, x: start.X, tightness: 1,
+	r := &run{Monitor: monitor, lagrangian: newLagrangian(p, w, start.Y), wanted: wanted, x: start.X, tightness: 1, xshift: knob("xshift", 1e-3),
 		minimizer: lbfgs.New(p.Team, int(knob("mem", 4)))}
 	r.minimizer.Function = r.lagrangian
 	if knob("metric", 1) > 0 {
@@ -145,6 +146,11 @@ func (r *run) minimise(ctx context.Context) (steps int, solved bool) {
 		steps++
 		r.Work += stage.Work(m.Flops()) * stage.StreamedFlop
 	}
+	for range int(knob("smooth", 3)) {
+		m.Forget()
+		m.Step()
+		steps++
+	}
 	r.x = m.X()
 	return steps, solved
 }
@@ -195,6 +201,9 @@ func (r *run) adaptPenalty(found factored.Inspection, steps int, solved bool) {
 		return 1
 	}
 	if len(r.lambda) > 0 {
+		if f := factor(found.Equalities, r.last.Equalities); r.weight.Kind == weight.Exact {
+			r.xshift = min(knob("xshift", 1e-3), max(knob("xmin", 1e-8), r.xshift/math.Pow(f, knob("xpow", 3))))
+		}
 		r.beta = min(1e8*r.unit, max(1e-6*r.unit, r.beta*factor(found.Equalities, r.last.Equalities)))
 	}
 	if found.Sets > 0 {
@@ -204,7 +213,7 @@ func (r *run) adaptPenalty(found factored.Inspection, steps int, solved bool) {
 
 func (r *run) shift() float64 {
 	if r.weight.Kind == weight.Exact {
-		return knob("xshift", 1e-6)
+		return r.xshift
 	}
 	return knob("shift", 1e-3)
 }

@@ -139,7 +139,7 @@ func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work, strug
 	case w.IsDiagonal() || len(w.inverse) == 0:
 		w.Kind = Diagonal
 	case wanted == Exact && w.ExactWithin(ctx, unlimited, unlimited),
-		wanted == Auto && w.ExactWithin(ctx, min(spent, refreshSteps*appetite*step+freeWork), appetite*step+freeWork/1000):
+		wanted == Auto && w.ExactWithin(ctx, min(spent, refreshSteps*appetite*step+freeWork), max(1, appetite/4)*step+freeWork/1000):
 		w.Kind = Exact
 	case (wanted == Exact || wanted == Incomplete || struggles > 0 && auto(incompleteWork(j.pairs)/2, 10*j.assemblyWork())) && w.assemble():
 		w.Kind = Incomplete
