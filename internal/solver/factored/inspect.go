@@ -32,7 +32,6 @@ type Inspection struct {
 // Inspector measures iterates, and keeps what a change of rank needs to know about the last one.
 type Inspector struct {
 	*Problem
-	Rotate bool
 	tol       float64
 	maxMemory int64
 	effort    float64 // grows when the judge finds negative eigenvalues that the search missed
@@ -44,9 +43,8 @@ type Inspector struct {
 }
 
 func newInspector(p *Problem, control stage.Control) *Inspector {
-	rowCount := len(p.B) + p.Objective.Rows
 	in := &Inspector{Problem: p, tol: control.Tol, maxMemory: control.MaxMemory, effort: 1, lastWork: p.Work,
-		image: make([]float64, rowCount), weights: make([]float64, rowCount), spectra: make([]spectrum, len(p.Blocks))}
+		image: p.newRows(), weights: p.newRows(), spectra: make([]spectrum, len(p.Blocks))}
 	for k := range in.spectra {
 		in.spectra[k].want = int(Knob("want", 8))
 	}
@@ -58,11 +56,7 @@ func newInspector(p *Problem, control stage.Control) *Inspector {
 func (in *Inspector) inspect(ctx context.Context, it Iterate) (Inspection, error) {
 	m, o, both := len(in.B), in.Objective, in.Both()
 	in.gradient = in.Fit(in.gradient)
-	both.Image(in.image, it.X)
-	vec.Scale(in.weights[:m], -1, it.Y)
-	o.OfImage(in.image[m:], in.weights[m:])
-	both.Multiply(in.gradient, in.weights, it.X)
-	if o.AddEntryTerms(it.X, in.gradient); math.IsInf(o.tally.fval, 0) || math.IsNaN(o.tally.fval) {
+	if !in.slackProduct(in.gradient, it, in.image, in.weights) {
 		return Inspection{}, errOutsideDomain
 	}
 	o.UpdateMultipliers()
@@ -214,26 +208,3 @@ func (in *Inspector) findNegative(ctx context.Context, x []float64, harmless fun
 	return errors.Join(failures...)
 }
 
-// SlackDiagonal returns the diagonal of the scaled S at the last inspection, for all rows and scalars.
-func (in *Inspector) SlackDiagonal() []float64 {
-	op, diagonal := in.Both(), make([]float64, in.MatrixRows)
-	for k := range in.Blocks {
-		b := &in.Blocks[k]
-		p := pattern(op.full, b)
-		for i := range b.N {
-			for e := p.Ptr[i]; e < p.Ptr[i+1]; e++ {
-				if int(p.Index[e]) == i {
-					diagonal[b.FirstRow+i] = op.values[e]
-				}
-			}
-		}
-	}
-	for _, low := range op.lowRank {
-		for t, value := range low.values {
-			for i, u := range low.vectors.Row(t) {
-				diagonal[in.Blocks[low.block].FirstRow+i] += value * u * u
-			}
-		}
-	}
-	return append(diagonal, in.scalarSlack()...)
-}

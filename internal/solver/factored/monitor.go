@@ -21,9 +21,6 @@ type Monitor struct {
 	// State is stored with every point, for a later run to resume from.
 	State map[string]float64
 
-	// Warm is set if the first iterate was given.
-	Warm bool
-
 	name      string
 	last      Inspection
 	best      *model.Solution
@@ -53,7 +50,7 @@ func (m *Monitor) Start(point *model.Solution, rank int) Iterate {
 	if point.Resume != nil {
 		maps.Copy(m.State, point.Resume.State)
 	}
-	m.current, m.Warm = m.Import(*point), true
+	m.current = m.Import(*point)
 	return m.current
 }
 
@@ -97,7 +94,7 @@ func (m *Monitor) Count(ctx context.Context, it Iterate, fval, penalty float64) 
 func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 	m.current = it
 	if m.Objective.HasSets() {
-		m.State[SetPenaltyKey] = m.Objective.Penalty
+		m.State[setPenaltyKey] = m.Objective.Penalty
 	}
 	found, err := m.inspect(ctx, it)
 	if ctx.Err() != nil {
@@ -117,7 +114,7 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 		}
 		m.Target = estimate * max(0.2, min(0.7, m.Control.Tol/judged.Error()))
 		m.effort = min(2*m.effort, maxEffort)
-	} else if estimate < m.bestError {
+	} else if min(estimate, roughError) <= m.bestError {
 		m.best = m.Current()
 	}
 	m.bestError = min(m.bestError, estimate)
@@ -129,10 +126,14 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 	return found, true
 }
 
-const maxEffort = 16
+const (
+	maxEffort = 16
+	// Errors above roughError say little about which iterate is better, so the later one is kept.
+	roughError = 0.1
+)
 
-// SetPenaltyKey names the penalty of the set constraints in State.
-const SetPenaltyKey = "set_penalty"
+// setPenaltyKey names the penalty of the set constraints in State.
+const setPenaltyKey = "set_penalty"
 
 // TryUnbounded offers X as a certificate once the objective has run away.
 func (m *Monitor) TryUnbounded(it Iterate, fval float64) {

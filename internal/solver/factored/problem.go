@@ -86,15 +86,7 @@ func (p *Problem) Random(rank int) Iterate {
 	}
 	p.setRanks(ranks)
 	x := p.New()
-	for k := range p.Blocks {
-		r := p.Blocks[k].Matrix(x)
-		size := math.Sqrt(12 / float64(r.Cols))
-		for i := range r.Rows {
-			for j := range r.Cols {
-				r.Data[i*r.Stride+j] = size * (p.random.Float64() - 0.5)
-			}
-		}
-	}
+	p.fillRandom(x, func(b *Block) float64 { return 1 / math.Sqrt(float64(b.Rank)) })
 	for i := range p.Squares {
 		x[p.ScalarOffset+i] = 0.75 + p.random.Float64()/2
 	}
@@ -106,6 +98,19 @@ func (p *Problem) Random(rank int) Iterate {
 		p.Blocks[k].repin(x, p.Noise)
 	}
 	return Iterate{X: x, Y: make([]float64, len(p.B))}
+}
+
+// fillRandom gives each block's factor entries of mean zero and the given standard deviation.
+func (p *Problem) fillRandom(x []float64, deviation func(*Block) float64) {
+	for k := range p.Blocks {
+		r, size := p.Blocks[k].Matrix(x), math.Sqrt(12)*deviation(&p.Blocks[k])
+		for i := range r.Rows {
+			row := r.Row(i)
+			for j := range row {
+				row[j] = size * (p.random.Float64() - 0.5)
+			}
+		}
+	}
 }
 
 // startingRank is low, since rank is the cost of every step and escapes raise it when they must.
@@ -125,7 +130,7 @@ func lowRank(m, n int) int { return padded(int(Knob("r0", 1.5) * math.Log(float6
 
 // fitSize rescales x so that ‖A(X)‖ is about ‖b‖.
 func (p *Problem) fitSize(x []float64) {
-	image := make([]float64, len(p.B)+p.Objective.Rows)
+	image := p.newRows()
 	p.Both().Image(image, x)
 	wanted, found := 0.0, 0.0
 	for i, b := range p.B {
@@ -139,16 +144,27 @@ func (p *Problem) fitSize(x []float64) {
 	}
 }
 
+// newRows returns a value for each row of Both.
+func (p *Problem) newRows() []float64 { return make([]float64, len(p.B)+p.Objective.Rows) }
+
+// slackProduct writes S·R to g, with the image under Both and the weight of each of its rows in S.
+// It reports whether the objective is finite.
+func (p *Problem) slackProduct(g []float64, it Iterate, image, weights []float64) bool {
+	m, o := len(p.B), p.Objective
+	p.Both().Image(image, it.X)
+	vec.Scale(weights[:m], -1, it.Y)
+	o.OfImage(image[m:], weights[m:])
+	p.Both().Multiply(g, weights, it.X)
+	o.AddEntryTerms(it.X, g)
+	return math.Abs(o.tally.fval) <= math.MaxFloat64
+}
+
 // GradientScale is ‖∇f·R‖/‖R‖, the size that S is likely to have; it is 1 if f is flat.
 func (p *Problem) GradientScale(x []float64) float64 {
-	m, o := len(p.B), p.Objective
-	image, weights, g := make([]float64, m+o.Rows), make([]float64, m+o.Rows), p.New()
+	o, g := p.Objective, p.New()
 	penalty := o.Penalty
 	o.Penalty = 1e-30
-	p.Both().Image(image, x)
-	o.OfImage(image[m:], weights[m:])
-	p.Both().Multiply(g, weights, x)
-	o.AddEntryTerms(x, g)
+	p.slackProduct(g, Iterate{x, make([]float64, len(p.B))}, p.newRows(), p.newRows())
 	o.Penalty = penalty
 	p.Restrict(g)
 	if scale := vec.Norm(g) / vec.Norm(x); scale > 1e-20 && scale < math.Inf(1) {

@@ -17,6 +17,7 @@ const (
 	escapeShare = 0.1
 	// It must also have this much of its squared length outside the span of R.
 	outsideShare = 0.3
+	maxEscapeTrials = 8
 )
 
 // Escape is a direction out of a saddle point: new columns V, and a rise of the nonnegative variables
@@ -42,10 +43,36 @@ func (e *Escape) Take(dst, x []float64, step float64) {
 	}
 }
 
-// ChangeRanks follows an inspection of x. It drops the singular values of each R that are below the
-// given share of the largest and, if grow is set, makes room for an escape. It returns the point in
-// the new layout, which is x itself if nothing changed, and the escape, or nil if there is none.
-func (in *Inspector) ChangeRanks(x []float64, share, stiffness float64, grow bool) ([]float64, *Escape) {
+// Shorten returns a step, at most the given one, that lowers a halved function whose change rise
+// gives. The change is about a parabola in the step, so each trial aims at that one's minimum.
+func (e *Escape) Shorten(step float64, rise func(step float64) float64) float64 {
+	for range maxEscapeTrials {
+		change, linear := rise(step), step*e.Slope/2
+		if change < 0 {
+			break
+		}
+		shrink := 0.1
+		if change < math.Inf(1) {
+			shrink = max(1e-4, -linear/(2*(change-linear)))
+		}
+		step *= shrink
+	}
+	return step
+}
+
+// RankRule says how ChangeRanks may change the factors.
+type RankRule struct {
+	// Singular values below this share of the largest are dropped, unless S would turn negative:
+	// removing σ²·uuᵀ from X lowers uᵀSu by up to Stiffness·σ².
+	Share, Stiffness float64
+	Grow             bool // make room for an escape
+	Rotate           bool // turn each R to its principal axes even if its rank stays
+}
+
+// ChangeRanks follows an inspection of x. It returns the point in the new layout, which is x itself
+// if nothing changed, and the escape, or nil if there is none.
+func (in *Inspector) ChangeRanks(x []float64, rule RankRule) ([]float64, *Escape) {
+	share := rule.Share
 	largest, lowest, slack := 0.0, 0.0, in.scalarSlack()[:in.Squares]
 	for k := range in.spectra {
 		sp := &in.spectra[k]
@@ -58,14 +85,14 @@ func (in *Inspector) ChangeRanks(x []float64, share, stiffness float64, grow boo
 		largest, lowest = max(largest, math.Abs(x[in.ScalarOffset+i])), min(lowest, value)
 	}
 	limit := min(Knob("eshare", 0.03)*lowest, -Knob("noise", 2)*vec.Norm(in.gradient)/vec.Norm(x))
-	if !grow || !in.mayGrow(in.Len+in.Len/4) {
+	if !rule.Grow || !in.mayGrow(in.Len+in.Len/4) {
 		limit = math.Inf(-1)
 	}
 	kept, ranks, added := make([][]int, len(in.Blocks)), make([]int, len(in.Blocks)), make([][]int, len(in.Blocks))
-	changed, grown := in.Rotate, false
+	changed, grown := rule.Rotate, false
 	for k := range in.Blocks {
 		b, sp := &in.Blocks[k], &in.spectra[k]
-		kept[k] = sp.needed(b, share*max(sp.largest(), 0.01*largest), stiffness)
+		kept[k] = sp.needed(b, share*max(sp.largest(), 0.01*largest), rule.Stiffness)
 		added[k] = in.chooseDirections(b, sp, x, limit, max(share, basisFloor)*Knob("sig", 3)*largest)
 		ranks[k] = len(kept[k]) + len(added[k])
 		changed, grown = changed || len(kept[k]) != b.Rank, grown || len(added[k]) > 0
@@ -93,8 +120,7 @@ func (in *Inspector) ChangeRanks(x []float64, share, stiffness float64, grow boo
 	return x, escape
 }
 
-// needed lists the singular directions to keep, the largest first. Removing σ²·uuᵀ from X lowers uᵀSu
-// by about stiffness·σ², so a direction below the floor goes only if S stays positive on it.
+// needed lists the singular directions to keep, the largest first.
 func (sp *spectrum) needed(b *Block, floor, stiffness float64) (kept []int) {
 	least := 1
 	if b.pin != nil {
@@ -150,10 +176,6 @@ func (in *Inspector) relayout(x []float64, kept [][]int, ranks []int) []float64 
 	for k := range in.Blocks {
 		b := &in.Blocks[k]
 		from, to := old[k].Matrix(x), b.Matrix(moved).Slice(0, b.N, 0, len(kept[k]))
-		if len(kept[k]) == from.Cols && !in.Rotate {
-			to.CopyFrom(from)
-			continue
-		}
 		dense.Gemm(in.Team, dense.NoTrans, dense.Trans, 1, from, in.spectra[k].axes(kept[k]), 0, to)
 		in.Work += stage.Work(2*b.N*from.Cols*to.Cols) * stage.BlockedFlop
 		narrow := *b

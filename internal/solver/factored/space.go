@@ -130,10 +130,18 @@ func (s *Space) Restrict(d []float64) {
 				clear(r[i*b.Width : (i+1)*b.Width])
 			}
 		}
-		if b.face.Rows > 0 {
+	}
+	s.KeepFaces(d)
+}
+
+// KeepFaces projects a point or a direction on the faces. Quasi-Newton steps, which are kept in
+// single precision, would otherwise drift off them.
+func (s *Space) KeepFaces(x []float64) {
+	for k := 0; s.restricted && k < len(s.Blocks); k++ {
+		if b := &s.Blocks[k]; b.face.Rows > 0 {
 			s.scratch = grow(s.scratch, b.face.Rows*b.Width)
-			b.leaveFace(s.Team, dense.View(b.N, b.Width, b.Width, r), s.scratch)
-			s.Work += stage.Work(4*b.face.Rows*len(r)) * stage.BlockedFlop
+			b.leaveFace(s.Team, dense.View(b.N, b.Width, b.Width, b.Rows(x)), s.scratch)
+			s.Work += stage.Work(4*b.face.Rows*b.N*b.Width) * stage.BlockedFlop
 		}
 	}
 }

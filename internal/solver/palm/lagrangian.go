@@ -42,6 +42,7 @@ func (l *lagrangian) infeasibility() float64 {
 
 // Evaluate implements lbfgs.Function.
 func (l *lagrangian) Evaluate(x, g []float64) float64 {
+	l.problem.KeepFaces(x)
 	l.problem.Both().Image(l.image, x)
 	vec.Axpy(-1, l.problem.B, l.residual())
 	copy(l.weighted, l.residual())
@@ -78,6 +79,7 @@ func (l *lagrangian) expand(x, d []float64) (second, third, fourth float64) {
 
 // Advance implements lbfgs.LineSolver for a linear objective, where the function is a quartic along d.
 func (l *lagrangian) Advance(x, d, g []float64, slope float64) (float64, bool) {
+	l.problem.KeepFaces(d)
 	second, third, fourth := l.expand(x, d)
 	t := minimiseQuartic(slope, second, third, fourth)
 	if !(t > 0) {

@@ -20,7 +20,7 @@ func setUp(t *testing.T, c testproblem.Case) (l *lagrangian, x, d []float64) {
 		it.Y[i] = p.Noise()
 	}
 	w := weight.New(p, 0)
-	w.Choose(t.Context(), weight.Exact, 0)
+	w.Choose(t.Context(), weight.Exact, 0, 0)
 	if err := w.Refresh(t.Context(), it.X, nil, 1e-2); err != nil {
 		t.Fatal(err)
 	}

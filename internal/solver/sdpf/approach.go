@@ -23,6 +23,7 @@ type distance struct {
 
 func (d distance) Evaluate(x, g []float64) float64 {
 	p := d.problem
+	p.KeepFaces(x)
 	p.Equal().Image(d.residual, x)
 	vec.Axpy(-1, p.B, d.residual)
 	p.Equal().Multiply(g, d.residual, x)

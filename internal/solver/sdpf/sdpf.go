@@ -24,6 +24,8 @@ type manifold interface {
 	lbfgs.Function
 	// multipliers writes λ at the last point evaluated.
 	multipliers(y []float64)
+	// tangent projects d on the tangent space at the last point evaluated.
+	tangent(d []float64)
 }
 
 type run struct {
@@ -32,6 +34,7 @@ type run struct {
 	variety   *variety // the manifold, unless it is a product of spheres
 	minimizer *lbfgs.Minimizer
 	it        factored.Iterate
+	metric *factored.Metric // nil for a linear objective
 	alone     bool
 	unit      float64
 	goal      float64 // for the gradient's norm
@@ -50,7 +53,7 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 	r.restart(ctx, slices.Clone(r.it.X), 0.5/r.unit)
 	r.goal = knob("g0", 0.01) * r.minimizer.GradientNorm()
 	for !r.Stopped() {
-		steps := r.descend(ctx)
+		sub := r.descend(ctx)
 		if r.Stopped() {
 			break
 		}
@@ -60,13 +63,10 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 		if !ok {
 			r.Stop(stage.Stalled)
 		}
-		r.last = found
-		if r.Degenerate && !alone && r.Iterations >= int(knob("degen", 30)) {
-			r.Stop(stage.Degenerate)
-		}
 		if !r.Stopped() {
-			r.adapt(ctx, found, steps)
+			r.adapt(ctx, found, sub)
 		}
+		r.last = found
 	}
 	switch {
 	case r.Degenerate && !alone && !(r.last.Dual > 0 && r.last.Dual < trustedDual):
@@ -81,7 +81,7 @@ func newRun(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, al
 	p := monitor.Problem
 	r := &run{Monitor: monitor, it: start, alone: alone, minimizer: lbfgs.New(p.Team, int(knob("smem", 4)))}
 	r.unit = p.GradientScale(start.X)
-	p.Objective.Penalty = knob("beta2", 1) * r.unit / p.RowScale(start.X)
+	p.Objective.Penalty = monitor.SetPenalty(start.X, r.unit)
 	if p.Diagonal != nil && !p.Restricted() {
 		r.manifold = newSpheres(p)
 	} else {
@@ -89,11 +89,24 @@ func newRun(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, al
 		r.manifold = r.variety
 	}
 	r.minimizer.Function = r.manifold
+	if !p.Objective.Linear() {
+		r.metric = factored.NewMetric(p)
+	}
 	return r
+}
+
+// Precondition implements lbfgs.Preconditioner.
+func (r *run) Precondition(dst, g []float64) {
+	r.metric.Precondition(dst, g)
+	r.manifold.tangent(dst)
 }
 
 // restart begins a descent at x, or stops the stage if x cannot be made feasible.
 func (r *run) restart(ctx context.Context, x []float64, step float64) {
+	if r.metric != nil {
+		r.metric.Update(factored.Iterate{X: x, Y: r.it.Y}, false)
+		r.minimizer.Preconditioner = r
+	}
 	if r.minimizer.Start(x, step) {
 		r.it.X = x
 		return
@@ -119,60 +132,52 @@ func (r *run) giveUp(ctx context.Context) {
 }
 
 // descend takes steps until the gradient meets its goal or a review is due.
-func (r *run) descend(ctx context.Context) (steps int) {
+func (r *run) descend(ctx context.Context) (sub factored.Subproblem) {
 	m := r.minimizer
-	limit := max(int(knob("srev", 100)), r.Iterations/3)
-	if r.Objective.HasSets() {
-		limit = int(knob("inner", 200))
-	}
-	for ; steps < limit && !r.Stopped(); steps++ {
-		if steps > 0 && r.reached() || r.Degenerate && !r.alone && r.Iterations >= int(knob("degen", 30)) {
-			break
-		}
-		if !m.Step() {
-			if steps == 0 {
-				r.failed++
-			}
-			if r.failed > 3 || r.variety != nil && r.variety.failures > 0 {
-				r.giveUp(ctx)
-			}
-			break
-		}
+	stepped := func() {
 		r.it.X = m.X()
-		r.Work += stage.Work(m.Flops()) * stage.StreamedFlop
 		r.Count(ctx, r.it, 2*m.Value(), math.NaN())
+		if r.Degenerate && !r.alone && r.Iterations >= int(knob("degen", 30)) {
+			r.Stop(stage.Degenerate)
+		}
 	}
-	return steps
-}
-
-func (r *run) reached() bool {
-	if movement := r.Objective.Movement(); movement > 0 {
-		return r.minimizer.GradientNorm() <= knob("itol2", 0.05)*math.Sqrt(movement*r.Objective.Penalty*r.RowScale(r.it.X))
+	if r.Objective.HasSets() {
+		scale := r.Objective.Penalty * r.RowScale(r.it.X)
+		sub = r.Minimise(ctx, m, r.Iterations, func() float64 { return math.Sqrt(scale * r.Objective.Movement()) }, stepped)
+	} else {
+		for limit := max(int(knob("srev", 100)), r.Iterations/3); !sub.Solved && sub.Steps < limit && !r.Stopped() && m.Step(); sub.Steps++ {
+			r.Work += stage.Work(m.Flops()) * stage.StreamedFlop
+			stepped()
+			sub.Solved = m.GradientNorm() <= r.goal
+		}
 	}
-	return r.minimizer.GradientNorm() <= r.goal
+	if sub.Steps == 0 {
+		r.failed++
+	}
+	if r.failed > 3 || r.variety != nil && r.variety.failures > 0 {
+		r.giveUp(ctx)
+	}
+	return sub
 }
 
 // adapt sets the next goal, the penalty of the sets and the ranks.
-func (r *run) adapt(ctx context.Context, found factored.Inspection, steps int) {
-	r.goal = r.minimizer.GradientNorm() * min(0.5, max(knob("gred", 0.1), 0.7*r.Target/found.Dual))
-	if found.Sets > 0 {
-		switch {
-		case steps <= 10 && found.Sets > found.Dual/10:
-			r.Objective.Penalty *= 2
-		case found.Dual > 5*found.Sets:
-			r.Objective.Penalty /= 1.5
-		case found.Dual < found.Sets/5:
-			r.Objective.Penalty *= 1.5
-		}
+func (r *run) adapt(ctx context.Context, found factored.Inspection, sub factored.Subproblem) {
+	var x []float64
+	var escape *factored.Escape
+	if r.Objective.HasSets() {
+		r.Objective.Penalty *= r.PenaltyFactor(sub, r.last.Sets, found.Sets, found.Dual)
+		x, escape = r.AdaptRanks(r.it.X, found, r.Objective.Penalty)
+	} else {
+		r.goal = r.minimizer.GradientNorm() * min(0.5, max(knob("gred", 0.1), 0.7*r.Target/found.Dual))
+		share := min(knob("stmax", 0.03), max(1e-7, knob("strunc", 1)*math.Sqrt(found.Error())))
+		x, escape = r.ChangeRanks(r.it.X, factored.RankRule{Share: share, Grow: found.Dual > r.Target, Rotate: r.metric != nil})
 	}
-	share := min(knob("stmax", 0.03), max(1e-7, knob("strunc", 1)*math.Sqrt(found.Error())))
-	x, escape := r.ChangeRanks(r.it.X, share, 0, found.Dual > r.Target)
 	changed := escape != nil || len(x) > 0 && &x[0] != &r.it.X[0]
 	r.it.X = x
 	if escape != nil {
 		x = r.escape(escape)
 	}
-	if changed || r.Objective.HasSets() {
+	if changed {
 		r.restart(ctx, slices.Clone(x), 0)
 	}
 }
@@ -182,11 +187,10 @@ func (r *run) escape(e *factored.Escape) []float64 {
 	g, trial := r.New(), slices.Clone(r.it.X)
 	before := r.manifold.Evaluate(trial, g)
 	step := knob("sesc", 0.1) * vec.Dot(trial, trial) / float64(r.MaxRank()) / vec.Dot(e.Direction, e.Direction)
-	for range 10 {
-		if e.Take(trial, r.it.X, step); r.manifold.Evaluate(trial, g) < before+0.1*step*e.Slope {
-			break
-		}
-		step /= 5
-	}
+	step = e.Shorten(step, func(step float64) float64 {
+		e.Take(trial, r.it.X, step)
+		return r.manifold.Evaluate(trial, g) - before
+	})
+	e.Take(trial, r.it.X, step)
 	return trial
 }

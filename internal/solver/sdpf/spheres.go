@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
@@ -15,6 +16,7 @@ type spheres struct {
 	problem  *factored.Problem
 	gradient *objectiveGradient
 	radial   []float64 // −⟨G_i,R_i⟩/‖R_i‖² for each row
+	along    []float64 // the same for a direction
 	inverse  []float64 // −1/‖R_i‖²
 	values   []float64 // each part's ⟨G,R⟩, a cache line apart
 
@@ -27,7 +29,7 @@ const cacheLine = 16
 
 func newSpheres(p *factored.Problem) *spheres {
 	s := &spheres{problem: p, gradient: newObjectiveGradient(p), radial: make([]float64, p.MatrixRows),
-		inverse: make([]float64, p.MatrixRows), values: make([]float64, cacheLine*p.Team.Size())}
+		along: make([]float64, p.MatrixRows), inverse: make([]float64, p.MatrixRows), values: make([]float64, cacheLine*p.Team.Size())}
 	for i, squared := range p.Diagonal {
 		s.inverse[i] = -1 / squared
 	}
@@ -93,5 +95,15 @@ func (s *spheres) project(seg factored.Segment, part int) {
 func (s *spheres) multipliers(y []float64) {
 	for _, e := range s.problem.Equalities.Entries {
 		y[e.Row] = -s.radial[e.I] / e.Value
+	}
+}
+
+func (s *spheres) tangent(d []float64) {
+	for k := range s.problem.Blocks {
+		b := &s.problem.Blocks[k]
+		along := s.along[b.FirstRow : b.FirstRow+b.N]
+		rows.Dots(along, b.Rows(d), b.Rows(s.x), b.Width)
+		vec.Mul(along, along, s.inverse[b.FirstRow:][:b.N])
+		rows.AddScaled(b.Rows(d), b.Rows(d), along, b.Rows(s.x), b.Width)
 	}
 }

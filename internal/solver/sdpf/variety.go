@@ -29,6 +29,7 @@ type variety struct {
 	// radial is each constraint's coefficient if all its entries are diagonal and equal; else nil.
 	radial []float64
 
+	x []float64 // the last point evaluated
 	b, lambda          []float64
 	residual, rhs, fix []float64
 	perturbed          bool
@@ -68,7 +69,7 @@ func (v *variety) Evaluate(x, g []float64) float64 {
 	if v.failures >= maxFailures {
 		return math.Inf(1)
 	}
-	if !v.retract(x) {
+	if v.monitor.KeepFaces(x); !v.retract(x) {
 		v.failures++
 		return math.Inf(1)
 	}
@@ -80,7 +81,7 @@ func (v *variety) Evaluate(x, g []float64) float64 {
 		v.failures = maxFailures
 		return math.Inf(1)
 	}
-	v.failures = 0
+	v.x, v.failures = x, 0
 	return (value - vec.Dot(v.lambda, v.residual)) / 2
 }
 
@@ -93,18 +94,28 @@ func (v *variety) project(x, g []float64) bool {
 	} else {
 		p.Combine(g, 1, g, -1, v.gram.lift(x, v.lambda))
 	}
-	p.Equal().Cross(v.rhs, x, g)
+	ok := v.removeNormal(x, g)
+	vec.Axpy(1, v.fix, v.lambda)
+	return ok
+}
+
+// removeNormal subtracts A*(fix)·R from d, so that it is tangent at x.
+func (v *variety) removeNormal(x, d []float64) bool {
+	p := v.monitor.Problem
+	p.Equal().Cross(v.rhs, x, d)
 	if v.radial != nil {
 		for i, a := range v.radial {
 			v.fix[i] = v.rhs[i] / (a * v.b[i]) // M_ii = a·b_i
 		}
 	} else if !v.gram.solve(v.ctx, v.fix, x, v.rhs, projectionTol) {
+		clear(v.fix)
 		return false
 	}
-	vec.Axpy(1, v.fix, v.lambda)
-	p.Combine(g, 1, g, -1, v.gram.lift(x, v.fix))
+	p.Combine(d, 1, d, -1, v.gram.lift(x, v.fix))
 	return true
 }
+
+func (v *variety) tangent(d []float64) { v.removeNormal(v.x, d) }
 
 // retract moves x onto the set by Gauss-Newton steps: M·δ = p/2, then R ← R − A*(δ)·R.
 func (v *variety) retract(x []float64) bool {

@@ -1,0 +1,147 @@
+package factored
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+)
+
+const (
+	// tileRows is how many rows of a factor one vector operation scales.
+	tileRows = 16
+	// probeLength is the relative length of the difference that measures curvature.
+	probeLength = 1e-5
+)
+
+// Metric shortens the steps in the long columns of R, which lies along its principal axes. The
+// curvature that a penalty or a loss gives a column grows with its squared length, so a few long
+// columns would make a subproblem ill-conditioned.
+type Metric struct {
+	problem *Problem
+	tiles   [][]float64 // each block's column scales c ≤ 1, repeated for tileRows rows
+
+	dst, src  []float64
+	scalePart func(part int)
+}
+
+// NewMetric returns a metric that needs an Update before use.
+func NewMetric(p *Problem) *Metric {
+	m := &Metric{problem: p, tiles: make([][]float64, len(p.Blocks))}
+	m.scalePart = m.scale
+	return m
+}
+
+// Update sets the scales for the curvature of the objective at the iterate and, if they are
+// penalised, for that of the equalities.
+func (m *Metric) Update(it Iterate, penalised bool) {
+	p := m.problem
+	probe, change := p.probeCurvature(it)
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		tile := vec.Aligned(min(b.N, tileRows) * b.Width)
+		scales := tile[:b.Rank]
+		copy(scales, filled(b.Rank, 1))
+		if penalised {
+			lengths := b.columnDots(it.X, it.X)
+			limitScales(scales, lengths, typicalSquare(lengths))
+		}
+		if probe != nil {
+			curvatures := b.columnDots(probe, change)
+			for j, squared := range b.columnDots(probe, probe) {
+				curvatures[j] /= max(squared, math.SmallestNonzeroFloat64)
+			}
+			limitScales(scales, curvatures, max(Knob("knee", 3)*slices.Min(curvatures), Knob("cfloor", 1e-3)*slices.Max(curvatures)))
+		}
+		for first := b.Width; first < len(tile); first += b.Width {
+			copy(tile[first:], scales)
+		}
+		m.tiles[k] = tile
+	}
+}
+
+// limitScales lowers each scale until its product with the size is at most the knee.
+func limitScales(scales, sizes []float64, knee float64) {
+	for j, size := range sizes {
+		if knee > 0 && size > knee {
+			scales[j] = min(scales[j], knee/size)
+		}
+	}
+}
+
+// typicalSquare is (Σσ²/Σσ)², which unlike the mean of σ² ignores idle columns.
+func typicalSquare(squares []float64) float64 {
+	total, lengths := 0.0, 0.0
+	for _, squared := range squares {
+		total, lengths = total+squared, lengths+math.Sqrt(squared)
+	}
+	return Knob("colk", 1) * square(total/lengths)
+}
+
+// columnDots returns the inner product of each of the block's columns in two points.
+func (b *Block) columnDots(x, y []float64) []float64 {
+	dots, u, v := make([]float64, b.Rank), b.Matrix(x), b.Matrix(y)
+	for i := range b.N {
+		row := v.Row(i)
+		for j, value := range u.Row(i) {
+			dots[j] += value * row[j]
+		}
+	}
+	return dots
+}
+
+// probeCurvature returns a short random step and the change in S·R along it, for fixed multipliers.
+// Their inner product over a column estimates the mean of the Hessian's diagonal there. Both are nil
+// if the objective is linear, or the step leaves its domain.
+func (p *Problem) probeCurvature(it Iterate) (probe, change []float64) {
+	if p.Objective.Linear() || len(p.Blocks) == 0 || Knob("probe", 1) == 0 {
+		return nil, nil
+	}
+	probe, change = p.New(), p.New()
+	size := probeLength * vec.Norm(it.X) / math.Sqrt(float64(p.Len))
+	p.fillRandom(probe, func(*Block) float64 { return size })
+	p.Restrict(probe)
+	moved, before := p.New(), p.New()
+	p.Combine(moved, 1, it.X, 1, probe)
+	image, weights := p.newRows(), p.newRows()
+	if !p.slackProduct(before, it, image, weights) || !p.slackProduct(change, Iterate{moved, it.Y}, image, weights) {
+		return nil, nil
+	}
+	vec.Axpy(-1, before, change)
+	return probe, change
+}
+
+// Stretch returns R·diag(√c), whose M is that of the metric.
+func (m *Metric) Stretch(x []float64) []float64 {
+	roots := NewMetric(m.problem)
+	for k, tile := range m.tiles {
+		roots.tiles[k] = slices.Clone(tile)
+		for i, scale := range tile {
+			roots.tiles[k][i] = math.Sqrt(scale)
+		}
+	}
+	stretched := m.problem.New()
+	roots.Precondition(stretched, x)
+	return stretched
+}
+
+// Precondition implements lbfgs.Preconditioner.
+func (m *Metric) Precondition(dst, g []float64) {
+	m.dst, m.src = dst, g
+	m.problem.Run(m.scalePart)
+	copy(dst[m.problem.ScalarOffset:], g[m.problem.ScalarOffset:])
+}
+
+func (m *Metric) scale(part int) {
+	s := m.problem.Space
+	first, last := par.Span(s.MatrixRows, part, s.Parts())
+	for k, tile := range m.tiles {
+		b := &s.Blocks[k]
+		lo, hi := b.Offset+max(0, first-b.FirstRow)*b.Width, b.Offset+min(b.N, last-b.FirstRow)*b.Width
+		for ; lo < hi; lo += len(tile) {
+			n := min(len(tile), hi-lo)
+			vec.Mul(m.dst[lo:lo+n], tile[:n], m.src[lo:lo+n])
+		}
+	}
+}
