@@ -48,6 +48,11 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wan
 		if r.Count(ctx, r.iterate(), found.Fval, r.beta); r.Stopped() {
 			break
 		}
+		if omega := knob("omega", 1); sub.Solved {
+			vec.Axpy((1-omega)*r.beta, r.weighted, r.lambda)
+		} else {
+			vec.Axpy((1-knob("omegau", 1))*r.beta, r.weighted, r.lambda)
+		}
 		r.adaptPenalties(found, sub)
 		r.adaptRanks(found)
 		r.last = found
