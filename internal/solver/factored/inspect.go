@@ -207,4 +207,3 @@ func (in *Inspector) findNegative(ctx context.Context, x []float64, harmless fun
 	}
 	return errors.Join(failures...)
 }
-

@@ -29,7 +29,7 @@ func Bytes(p *model.Problem, rank int) int64 {
 			total += float64(bytesPerCoefficient*len(m.Entries) + 32*b.N*len(m.LowRank))
 		}
 		if b.Kind == model.Semidefinite {
-			width = padded(min(b.N, max(rank, lowRank(rowCount, b.N))))
+			width = Padded(min(b.N, max(rank, lowRank(rowCount, b.N))))
 		}
 		total += float64(bytesPerFactorEntry) * float64(b.N) * float64(width)
 		if entrywise[k] || b.Bounded() || p.Custom != nil || p.ProjectP != nil {

@@ -27,6 +27,7 @@ type Monitor struct {
 	bestError float64
 	bestWork  stage.Work // when the error last halved
 	halved    float64
+	idle      int // reviews since then
 	current   Iterate
 	export    func() *model.Solution
 }
@@ -55,7 +56,7 @@ func (m *Monitor) Start(point *model.Solution, rank int) Iterate {
 }
 
 // Begin opens the account of a stage.
-func (m *Monitor) Begin(name string) { m.name, m.Outcome = name, stage.Outcome{} }
+func (m *Monitor) Begin(name string) { m.name, m.Outcome, m.idle = name, stage.Outcome{}, 0 }
 
 // Current returns the latest iterate as a point of the model.
 func (m *Monitor) Current() *model.Solution {
@@ -118,8 +119,8 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 		m.best = m.Current()
 	}
 	m.bestError = min(m.bestError, estimate)
-	if estimate < m.halved/2 {
-		m.halved, m.bestWork = estimate, m.Work
+	if m.idle++; estimate < m.halved/2 {
+		m.halved, m.bestWork, m.idle = estimate, m.Work, 0
 	}
 	m.TryUnbounded(it, found.Fval)
 	m.tryInfeasible(it, found)
@@ -156,8 +157,19 @@ func (m *Monitor) offerRay(status model.Status, it Iterate) {
 	}
 }
 
-// Idle is the share of all the work so far that was done since the error last halved.
-func (m *Monitor) Idle() float64 { return float64(1 - m.bestWork/m.Work) }
+// Idle reports whether the error has not halved in the given number of reviews, nor in the given
+// share of all the work so far.
+func (m *Monitor) Idle(reviews int, share stage.Work) bool {
+	return m.idle >= reviews && m.Work-m.bestWork >= share*m.Work
+}
+
+// Retreat returns the best iterate so far, or a new start, in place of one that is not finite.
+func (m *Monitor) Retreat() Iterate {
+	if m.best == nil {
+		m.Objective.clearMultipliers()
+	}
+	return m.Start(m.best, 0)
+}
 
 // OfferBest hands the judge the best iterate that it has not seen. That is the last one if there has
 // been no review, or if the solve was cut short while it was going well.

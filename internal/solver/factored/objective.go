@@ -147,6 +147,17 @@ func (o *Objective) UpdateMultipliers() {
 	}
 }
 
+func (o *Objective) clearMultipliers() {
+	for _, set := range o.sets {
+		clear(set.multipliers)
+	}
+	for _, term := range o.entry {
+		for _, values := range term.multipliers() {
+			clear(values)
+		}
+	}
+}
+
 // Movement is β·‖t − y‖² at the last point: the squared step of the multipliers in the metric 1/β.
 func (o *Objective) Movement() float64 { return o.tally.movement }
 

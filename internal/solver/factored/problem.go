@@ -124,9 +124,11 @@ func (p *Problem) startingRank(b *Block) int {
 }
 
 // SufficientRank exceeds that of some solution of a linear problem, which has r(r+1)/2 ≤ m.
-func (p *Problem) SufficientRank() int { return int(math.Sqrt(float64(2*(len(p.B)+p.Objective.Rows)))) + 1 }
+func (p *Problem) SufficientRank() int {
+	return int(math.Sqrt(float64(2*(len(p.B)+p.Objective.Rows)))) + 1
+}
 
-func lowRank(m, n int) int { return padded(int(Knob("r0", 1.5) * math.Log(float64(m+n+1)))) }
+func lowRank(m, n int) int { return Padded(int(Knob("r0", 1.5) * math.Log(float64(m+n+1)))) }
 
 // fitSize rescales x so that ‖A(X)‖ is about ‖b‖.
 func (p *Problem) fitSize(x []float64) {

@@ -16,7 +16,7 @@ const (
 	// A direction is used if its eigenvalue is at least this share of the lowest one.
 	escapeShare = 0.1
 	// It must also have this much of its squared length outside the span of R.
-	outsideShare = 0.3
+	outsideShare    = 0.3
 	maxEscapeTrials = 8
 )
 

@@ -87,7 +87,7 @@ func (s *Space) setRanks(ranks []int) {
 	offset := 0
 	for k := range s.Blocks {
 		b := &s.Blocks[k]
-		b.Rank, b.Width, b.Offset = ranks[k], padded(ranks[k]), offset
+		b.Rank, b.Width, b.Offset = ranks[k], Padded(ranks[k]), offset
 		offset += b.N * b.Width
 	}
 	s.ScalarOffset, s.Len = offset, offset+s.Scalars
@@ -182,11 +182,12 @@ func addThinProduct(team *par.Team, r []float64, u, z dense.Matrix, lo, hi int) 
 	}
 }
 
-func padded(rank int) int { return (rank + 7) &^ 7 }
+// Padded rounds a count up to whole vectors.
+func Padded(rank int) int { return (rank + 7) &^ 7 }
 
 // paddedMatrix returns a zero matrix that the row kernels can work on.
 func paddedMatrix(n, columns int) dense.Matrix {
-	return dense.View(n, columns, padded(columns), vec.Aligned(n*padded(columns)))
+	return dense.View(n, columns, Padded(columns), vec.Aligned(n*Padded(columns)))
 }
 
 func filled(n int, value float64) []float64 {

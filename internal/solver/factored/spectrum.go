@@ -170,7 +170,7 @@ func (p *Problem) search(ctx context.Context, block int, x []float64, sp *spectr
 		sp.solver = new(eigen.Solver)
 	}
 	if want > 0 {
-		each := p.applyWork(block, padded(want+4))
+		each := p.applyWork(block, Padded(want+4))
 		found, err := sp.solver.Lowest(ctx, p.Team, op, eigen.Request{Count: want, Tol: accuracy, Rough: true,
 			MaxApplies: max(minApplies, int(budget/each)), Deflate: span, Seed: p.random.Uint64()})
 		if err != nil {

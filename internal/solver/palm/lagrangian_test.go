@@ -21,7 +21,7 @@ func setUp(t *testing.T, c testproblem.Case) (l *lagrangian, x, d []float64) {
 	}
 	w := weight.New(p, 0)
 	w.Choose(t.Context(), weight.Exact, 0, 0)
-	if err := w.Refresh(t.Context(), it.X, nil, 1e-2); err != nil {
+	if err := w.Refresh(t.Context(), it.X, 1e-2); err != nil {
 		t.Fatal(err)
 	}
 	l = newLagrangian(p, w, it.Y)

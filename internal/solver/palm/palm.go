@@ -16,6 +16,12 @@ import (
 
 var knob = factored.Knob
 
+const (
+	// The stage has stalled once the error has not halved for this many iterations and this share of the work.
+	idleReviews, idleShare = 2000, 0.9
+	maxRetreats            = 3
+)
+
 type run struct {
 	*factored.Monitor
 	*lagrangian
@@ -27,7 +33,8 @@ type run struct {
 	unit      float64 // the likely size of S
 	shift     float64 // of an exact weight
 	struggles int
-	taken int // inner steps, with those before a checkpoint
+	retreats  int
+	taken     int // inner steps, with those before a checkpoint
 }
 
 // Solve runs the stage from the given iterate and returns its last one.
@@ -43,19 +50,20 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wan
 		found, ok := r.Review(ctx, r.iterate())
 		factored.Trace("%3d in %4d rank %3d beta %.1e/%.1e f %.8g P %.1e S %.1e D %.1e pf %.1e df %.1e comp %.1e gap %.1e guard %.1e g %.1e pW %.1e %s work %.2f", r.Iterations, sub.Steps, r.MaxRank(), r.beta, r.Objective.Penalty, found.Fval, found.Equalities, found.Sets, found.Dual, found.Pfeas, found.Dfeas, found.Comp, found.Pdgap, found.Guard, r.minimizer.GradientNorm(), r.infeasibility(), r.weight.Kind, r.Work/1e9)
 		if !ok {
+			r.retreat()
+		}
+		if r.Idle(idleReviews, idleShare) {
 			r.Stop(stage.Stalled)
 		}
 		if r.Count(ctx, r.iterate(), found.Fval, r.beta); r.Stopped() {
 			break
 		}
-		if omega := knob("omega", 1); sub.Solved {
-			vec.Axpy((1-omega)*r.beta, r.weighted, r.lambda)
-		} else {
-			vec.Axpy((1-knob("omegau", 1))*r.beta, r.weighted, r.lambda)
+		if ok {
+			r.relax(sub)
+			r.adaptPenalties(found, sub)
+			r.adaptRanks(found)
+			r.last = found
 		}
-		r.adaptPenalties(found, sub)
-		r.adaptRanks(found)
-		r.last = found
 	}
 	r.Weight = string(w.Kind)
 	return r.End(r.iterate())
@@ -65,7 +73,7 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wan
 const (
 	penaltyKey   = "penalty"
 	shiftKey     = "shift"
-	stepsKey = "steps"
+	stepsKey     = "steps"
 	strugglesKey = "struggles"
 )
 
@@ -99,7 +107,7 @@ func (r *run) refreshWeight(ctx context.Context) {
 		}
 	}
 	r.metric.Update(r.iterate(), len(r.lambda) > 0 && r.wanted != weight.None)
-	_ = r.weight.Refresh(ctx, r.metric.Stretch(r.x), nil, shift) // if it fails, the diagonal serves
+	_ = r.weight.Refresh(ctx, r.metric.Stretch(r.x), shift) // if it fails, the diagonal serves
 	r.Choleskys += r.weight.Factorisations - before
 }
 
@@ -118,6 +126,23 @@ func (r *run) minimise(ctx context.Context) (sub factored.Subproblem) {
 	sub = r.Minimise(ctx, r.minimizer, r.taken, pull, func() { r.InnerSteps++; r.taken++ })
 	r.x = r.minimizer.X()
 	return sub
+}
+
+// retreat recovers from an iterate that is not finite, with a stiffer penalty.
+func (r *run) retreat() {
+	it := r.Retreat()
+	r.x, r.lambda, r.beta = it.X, it.Y, 10*r.beta
+	if r.retreats++; r.retreats > maxRetreats {
+		r.Stop(stage.Stalled)
+	}
+}
+
+func (r *run) relax(sub factored.Subproblem) {
+	omega := knob("omegau", 1)
+	if sub.Solved {
+		omega = knob("omega", 1)
+	}
+	vec.Axpy((1-omega)*r.beta, r.weighted, r.lambda)
 }
 
 func (r *run) adaptPenalties(found factored.Inspection, sub factored.Subproblem) {

@@ -4,15 +4,15 @@ import (
 	"context"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
-	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
-	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
 const (
 	// approachShare is the relative residual from which Gauss-Newton steps can be trusted.
 	approachShare    = 1e-4
 	maxApproachSteps = 5000
+	// Multipliers of this length drown the objective, so that a review takes them for a ray.
+	rayLength = 1e12
 )
 
 // distance is ‖A(X) − b‖²/4.
@@ -45,8 +45,6 @@ func (r *run) approach(ctx context.Context) {
 	if r.it.X = m.X(); near() {
 		return
 	}
-	vec.Scale(d.residual, -1, d.residual)
-	if r.Control.Judge.OfferRay(model.PrimalInfeasible, r.Export(factored.Iterate{X: r.it.X, Y: d.residual})) {
-		r.Stop(stage.Certified)
-	}
+	vec.Scale(d.residual, -rayLength*r.unit/vec.Norm(d.residual), d.residual)
+	r.Review(ctx, factored.Iterate{X: r.it.X, Y: d.residual})
 }

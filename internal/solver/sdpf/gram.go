@@ -62,7 +62,7 @@ func (s *gramSolver) solve(ctx context.Context, delta, x, d []float64, tol float
 	for fresh := s.stale; ctx.Err() == nil; fresh = true {
 		if fresh {
 			before := s.weight.Factorisations
-			err := s.weight.Refresh(ctx, x, nil, factorShift)
+			err := s.weight.Refresh(ctx, x, factorShift)
 			if s.monitor.Choleskys += s.weight.Factorisations - before; err != nil {
 				return false
 			}

@@ -17,6 +17,9 @@ import (
 // trustedDual is the dual error below which the multipliers of a degenerate problem are handed on.
 const trustedDual = 1e-3
 
+// PALM takes over once the error has not halved for this many reviews and this share of the work.
+const idleReviews, idleShare = 40, 0.7
+
 var knob = factored.Knob
 
 // manifold is the objective on the feasible set: Evaluate retracts its point and projects the gradient.
@@ -34,7 +37,7 @@ type run struct {
 	variety   *variety // the manifold, unless it is a product of spheres
 	minimizer *lbfgs.Minimizer
 	it        factored.Iterate
-	metric *factored.Metric // nil for a linear objective
+	metric    *factored.Metric // nil for a linear objective
 	alone     bool
 	unit      float64
 	goal      float64 // for the gradient's norm
@@ -61,6 +64,11 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 		found, ok := r.Review(ctx, r.it)
 		factored.Trace("sdpf %3d cg %5d rank %3d beta %.1e f %.9g P %.1e S %.1e D %.1e df %.1e comp %.1e guard %.1e g %.1e work %.3f", r.Iterations, r.InnerSteps, r.MaxRank(), r.Objective.Penalty, found.Fval, found.Equalities, found.Sets, found.Dual, found.Dfeas, found.Comp, found.Guard, r.minimizer.GradientNorm(), r.Work/1e9)
 		if !ok {
+			r.it = r.Retreat()
+			r.Stop(stage.Stalled)
+			return r.End(r.it)
+		}
+		if r.Idle(idleReviews, idleShare) && !alone {
 			r.Stop(stage.Stalled)
 		}
 		if !r.Stopped() {

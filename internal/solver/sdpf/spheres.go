@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
-"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )

@@ -16,6 +16,8 @@ const (
 	projectionTol, newtonTol = 1e-4, 1e-3
 	// A retraction ends at this share of the solve's tolerance, and b is perturbed by the second.
 	feasibilityShare, perturbationShare = 1e-4, 1e-2
+	// roundoff bounds the residual that can be reached, relative to the trace of X.
+	roundoff = 1e-15
 	// maxFailures is how many trial points in a row may fail to retract.
 	maxFailures = 3
 )
@@ -29,7 +31,7 @@ type variety struct {
 	// radial is each constraint's coefficient if all its entries are diagonal and equal; else nil.
 	radial []float64
 
-	x []float64 // the last point evaluated
+	x                  []float64 // the last point evaluated
 	b, lambda          []float64
 	residual, rhs, fix []float64
 	perturbed          bool
@@ -121,6 +123,7 @@ func (v *variety) tangent(d []float64) { v.removeNormal(v.x, d) }
 func (v *variety) retract(x []float64) bool {
 	p := v.monitor.Problem
 	target := max(1e-14, feasibilityShare*v.monitor.Control.Tol) * max(vec.Norm(v.b), 1e-3)
+	target = max(target, roundoff*vec.Dot(x, x))
 	previous := math.Inf(1)
 	for range maxNewton {
 		p.Equal().Image(v.residual, x)

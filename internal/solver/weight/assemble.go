@@ -78,7 +78,7 @@ func (a *assembly) fill(j *jacobian) {
 			a.gram = make([]float64, t*t)
 		}
 		gram := dense.View(t, t, t, a.gram)
-		dense.Syrk(j.problem.Team, dense.NoTrans, j.scale(row), j.vectors(row, 0), 0, gram)
+		dense.Syrk(j.problem.Team, dense.NoTrans, 1, j.vectors(row, 0), 0, gram)
 		for i := range t {
 			for k, value := range gram.Row(i)[:i+1] {
 				a.values[targets[k]] += value

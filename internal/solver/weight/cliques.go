@@ -3,6 +3,7 @@ package weight
 import (
 	"context"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
@@ -22,34 +23,37 @@ const cliqueShift = 1e-4
 // averages the results. It is applied by small dense products, in parallel.
 type cliqueInverse struct {
 	*jacobian
-	slots    rows.Pattern
 	share    []float64 // of each constraint in each of its cliques, as a square root
-	ones     []float64
-	start    []int // of each clique's inverse, whose rows are padded
+	start    []int     // of each clique's inverse, whose rows are padded to whole vectors
 	inverses []float32
-	in, out  [2][]float64 // by slot
+	outStart []int        // of each clique's padded result
+	places   rows.Pattern // each constraint's places among the results
+	ones     []float64
+	in, out  []float64
 
-	operands             [2][]float64
+	operand              []float64
 	spreadPart, joinPart func(part int)
 }
 
 func newCliqueInverse(j *jacobian) *cliqueInverse {
-	c := &cliqueInverse{jacobian: j, slots: j.slotsByConstraint(), share: make([]float64, len(j.problem.B)),
-		ones: make([]float64, len(j.constraint)), start: make([]int, j.rowCount()+1)}
+	n := j.rowCount()
+	c := &cliqueInverse{jacobian: j, places: j.slotsByConstraint(), share: make([]float64, len(j.problem.B)),
+		ones: slices.Repeat([]float64{1}, len(j.constraint)), start: make([]int, n+1), outStart: make([]int, n+1)}
 	for i := range c.share {
-		c.share[i] = 1 / math.Sqrt(float64(max(1, c.slots.Ptr[i+1]-c.slots.Ptr[i])))
+		c.share[i] = 1 / math.Sqrt(float64(max(1, c.places.Ptr[i+1]-c.places.Ptr[i])))
 	}
-	for slot := range c.ones {
-		c.ones[slot] = 1
-	}
-	for row := range j.rowCount() {
+	place := make([]int32, 0, len(j.constraint))
+	for row := range n {
 		t := len(j.clique(row))
-		c.start[row+1] = c.start[row] + t*t
+		c.start[row+1], c.outStart[row+1] = c.start[row]+t*factored.Padded(t), c.outStart[row]+factored.Padded(t)
+		for a := range t {
+			place = append(place, int32(c.outStart[row]+a))
+		}
 	}
-	c.inverses = make([]float32, c.start[j.rowCount()])
-	for k := range c.in {
-		c.in[k], c.out[k] = make([]float64, len(j.constraint)), make([]float64, len(j.constraint))
+	for k, slot := range c.places.Index {
+		c.places.Index[k] = place[slot]
 	}
+	c.inverses, c.in, c.out = make([]float32, c.start[n]), make([]float64, len(j.constraint)), vec.Aligned(c.outStart[n])
 	c.spreadPart, c.joinPart = c.spread, c.join
 	return c
 }
@@ -57,7 +61,6 @@ func newCliqueInverse(j *jacobian) *cliqueInverse {
 // factor inverts the cliques of M + shift·I, given the diagonal of M.
 func (c *cliqueInverse) factor(ctx context.Context, diagonal []float64, shift float64) {
 	scratch := make([][]float64, c.problem.Team.Size())
-	relative := factored.Knob("cshift", cliqueShift)
 	c.eachRow(func(row, part int) {
 		members := c.clique(row)
 		t := len(members)
@@ -65,9 +68,9 @@ func (c *cliqueInverse) factor(ctx context.Context, diagonal []float64, shift fl
 			scratch[part] = make([]float64, t*t)
 		}
 		m := dense.View(t, t, t, scratch[part])
-		dense.Syrk(nil, dense.NoTrans, c.scale(row), c.vectors(row, part), 0, m)
+		dense.Syrk(nil, dense.NoTrans, 1, c.vectors(row, part), 0, m)
 		for a, i := range members {
-			m.Set(a, a, diagonal[i]*(1+relative)+shift)
+			m.Set(a, a, diagonal[i]*(1+cliqueShift)+shift)
 		}
 		if dense.Cholesky(ctx, nil, m) != nil || dense.CholeskyInverse(ctx, nil, m) != nil {
 			m.Zero()
@@ -78,7 +81,7 @@ func (c *cliqueInverse) factor(ctx context.Context, diagonal []float64, shift fl
 		inverse := c.inverses[c.start[row]:]
 		for a, i := range members {
 			for b, value := range m.Row(a) {
-				inverse[a*t+b] = float32(value * (c.share[i] * c.share[members[b]]))
+				inverse[a*factored.Padded(t)+b] = float32(value * (c.share[i] * c.share[members[b]]))
 			}
 		}
 	})
@@ -89,37 +92,32 @@ func (c *cliqueInverse) applyWork() stage.Work {
 	return cliqueWork(c.pairs) + stage.Work(8*len(c.constraint))*stage.IndexedFlop
 }
 
-func (c *cliqueInverse) Solve(x []float64) { c.SolvePair(x, nil) }
-
-func (c *cliqueInverse) SolvePair(x, y []float64) {
-	c.operands = [2][]float64{x, y}
+func (c *cliqueInverse) Solve(x []float64) {
+	c.operand = x
 	c.problem.Team.Run(c.spreadPart)
 	c.problem.Team.Run(c.joinPart)
 }
 
+func (c *cliqueInverse) SolvePair(x, y []float64) {
+	c.Solve(x)
+	c.Solve(y)
+}
+
 func (c *cliqueInverse) spread(part int) {
-	cost := func(row int) int { return c.start[row] + 16*int(c.rowStart[row]) }
+	cost := func(row int) int { return c.start[row] + 16*c.outStart[row] }
 	lo, hi := par.Span(cost(c.rowCount()), part, c.problem.Team.Size())
 	for row := sort.Search(c.rowCount(), func(row int) bool { return cost(row) >= lo }); cost(row) < hi; row++ {
-		members, first := c.clique(row), c.rowStart[row]
-		for k, x := range c.operands {
-			if x == nil || len(members) == 0 {
-				continue
-			}
-			in, out := c.in[k][first:][:len(members)], c.out[k][first:][:len(members)]
-			for a, i := range members {
-				in[a], out[a] = x[i], 0
-			}
-			vec.AddMixed(out, in, c.inverses[c.start[row]:], len(members))
+		members := c.clique(row)
+		in, out := c.in[c.rowStart[row]:][:len(members)], c.out[c.outStart[row]:c.outStart[row+1]]
+		for a, i := range members {
+			in[a] = c.operand[i]
 		}
+		clear(out)
+		vec.AddMixed(out, in, c.inverses[c.start[row]:], len(out))
 	}
 }
 
 func (c *cliqueInverse) join(part int) {
 	lo, hi := par.Span(len(c.share), part, c.problem.Team.Size())
-	for k, x := range c.operands {
-		if x != nil {
-			rows.MulVec(x, c.slots, c.ones, c.out[k], lo, hi)
-		}
-	}
+	rows.MulVec(c.operand, c.places, c.ones, c.out, lo, hi)
 }

@@ -24,9 +24,9 @@ type jacobian struct {
 	pairs      float64 // Σ t(t+1)/2 over the cliques
 
 	x       []float64
-	metric  []float64
 	sources [][]float64 // each block's R, followed by uᵀR for its low-rank terms
 	buffers [][]float64
+	lengths []float64 // each slot's squared length
 }
 
 func newJacobian(p *factored.Problem) *jacobian {
@@ -49,6 +49,7 @@ func newJacobian(p *factored.Problem) *jacobian {
 		j.terms.Index[k], j.values[k] = e.J, e.Value
 	}
 	j.terms.Ptr = append(j.terms.Ptr, int32(len(entries)))
+	j.lengths = make([]float64, len(j.constraint))
 	for k := range n {
 		t := float64(j.rowStart[k+1])
 		j.pairs += t * (t + 1) / 2
@@ -110,9 +111,9 @@ func (j *jacobian) rowCount() int { return len(j.rowStart) - 1 }
 // clique returns the constraints that touch a row.
 func (j *jacobian) clique(row int) []int32 { return j.constraint[j.rowStart[row]:j.rowStart[row+1]] }
 
-// moveTo prepares for the vectors at x. Row k's clique counts metric[k] times, or once if that is nil.
-func (j *jacobian) moveTo(x, metric []float64) {
-	j.x, j.metric = x, metric
+// moveTo prepares for the vectors at x.
+func (j *jacobian) moveTo(x []float64) {
+	j.x = x
 	for k := range j.problem.Blocks {
 		b := &j.problem.Blocks[k]
 		r := b.Rows(x)
@@ -126,13 +127,6 @@ func (j *jacobian) moveTo(x, metric []float64) {
 		}
 	}
 	j.problem.Work += stage.Work(len(j.values)*(j.problem.MaxRank()+8)) * 2 * stage.StreamedFlop
-}
-
-func (j *jacobian) scale(row int) float64 {
-	if j.metric == nil {
-		return 1
-	}
-	return j.metric[row]
 }
 
 // vectors returns V_k, in a buffer of the given part.
@@ -164,7 +158,7 @@ func (j *jacobian) buffer(part, n int) []float64 {
 
 // diagonal writes that of M.
 func (j *jacobian) diagonal(out []float64) {
-	lengths := make([]float64, len(j.constraint))
+	lengths := j.lengths
 	j.eachRow(func(row, part int) {
 		v, own := j.vectors(row, part), lengths[j.rowStart[row]:j.rowStart[row+1]]
 		if v.Stride == 1 {
@@ -172,7 +166,6 @@ func (j *jacobian) diagonal(out []float64) {
 		} else {
 			rows.Dots(own, v.Data, v.Data, v.Stride)
 		}
-		vec.Scale(own, j.scale(row), own)
 	})
 	clear(out)
 	for slot, i := range j.constraint {

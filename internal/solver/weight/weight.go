@@ -155,13 +155,12 @@ func incompleteWork(entries float64) stage.Work { return stage.Work(3*entries) *
 func cliqueWork(pairs float64) stage.Work { return stage.Work(2*pairs) * stage.StreamedFlop }
 
 // Refresh recomputes the weight at x. The shift is the given share of M's largest diagonal entry.
-// With a metric, row k of R counts metric[k] times in M.
-func (w *Weight) Refresh(ctx context.Context, x, metric []float64, share float64) error {
+func (w *Weight) Refresh(ctx context.Context, x []float64, share float64) error {
 	if len(w.inverse) == 0 {
 		return nil
 	}
 	j, diagonal := w.gradients(), w.inverse
-	j.moveTo(x, metric)
+	j.moveTo(x)
 	j.diagonal(diagonal)
 	shift := share * slices.Max(diagonal)
 	if shift == 0 && share > 0 {
@@ -250,5 +249,5 @@ func (w *Weight) ApplyPair(x, y []float64) {
 
 // RefreshDiagonal makes W the exact inverse of a diagonal M.
 func (w *Weight) RefreshDiagonal(x []float64) {
-	_ = w.Refresh(context.Background(), x, nil, 0)
+	_ = w.Refresh(context.Background(), x, 0)
 }
