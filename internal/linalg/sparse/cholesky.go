@@ -46,7 +46,7 @@ func NewCholesky(s *Symbolic) *Cholesky {
 		layout: newLayout(s), pattern: s.pattern, order: s.order,
 		floor: make([]float64, n), reciprocal: make([]float64, n),
 	}
-	c.storage = make([]float64, c.layout.size)
+	c.storage = make([]float64, c.size)
 	c.factorSubtrees = func(part int) { c.workers[part].factorSubtrees() }
 	c.updateShare = func(part int) {
 		node, parts := c.job.shared, len(c.workers)
