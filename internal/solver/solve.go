@@ -146,13 +146,7 @@ func (d *driver) conclude(ctx context.Context) {
 
 // origin is the point X = 0 with zero multipliers.
 func origin(p *model.Problem) *model.Solution {
-	point := &model.Solution{Blocks: make([]model.Factor, len(p.Blocks)), Y: make([]float64, len(p.RHS)),
-		Inequality: make([]float64, len(p.Lower)), Conic: make([]float64, len(p.Offset))}
-	for k := range p.Blocks {
-		point.Blocks[k].Data = make([]float64, p.Blocks[k].N)
-		if p.Blocks[k].Kind == model.Semidefinite {
-			point.Blocks[k].Rank = 1
-		}
-	}
+	point := p.ZeroSolution()
+	point.Inequality, point.Conic = make([]float64, len(p.Lower)), make([]float64, len(p.Offset))
 	return point
 }

@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
@@ -32,6 +33,9 @@ func (d *driver) runStages(ctx context.Context, start *model.Solution) error {
 	if d.rescue != nil && !d.over(ctx) {
 		d.runRescue(ctx, monitor)
 	}
+	if !d.over(ctx) && slices.ContainsFunc(d.result.Stages, func(s StageRun) bool { return s.Reason == stage.Diverged }) {
+		d.seekRay(ctx)
+	}
 	if !d.judge.settled() {
 		monitor.OfferBest()
 	}
@@ -53,7 +57,7 @@ func (d *driver) runLowRank(ctx context.Context, method Method, start *model.Sol
 			it = sdpf.Solve(ctx, monitor, w, method == SDPF, it)
 			return monitor.Outcome
 		})
-		if method == SDPF || reason == stage.RescueCheaper || d.over(ctx) {
+		if method == SDPF || reason == stage.RescueCheaper || reason == stage.Diverged || d.over(ctx) {
 			return monitor
 		}
 	}

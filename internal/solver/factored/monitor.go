@@ -129,6 +129,8 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 
 const (
 	maxEffort = 16
+	// No solution is sought whose trace, with the equalities scaled to norm 1, exceeds runaway.
+	runaway = 1e14
 	// Errors above roughError say little about which iterate is better, so the later one is kept.
 	roughError = 0.1
 )
@@ -136,10 +138,15 @@ const (
 // setPenaltyKey names the penalty of the set constraints in State.
 const setPenaltyKey = "set_penalty"
 
-// TryUnbounded offers X as a certificate once the objective has run away.
+// TryUnbounded offers X as a certificate once the objective has run away, and stops the stage if that
+// goes on.
 func (m *Monitor) TryUnbounded(it Iterate, fval float64) {
-	if m.Source.Linear() && -fval*m.Control.Tol > vec.Norm(m.Source.RHS) {
+	excess := -fval * m.Control.Tol / (1 + vec.Norm(m.Source.RHS))
+	if m.Source.Linear() && excess > 1 {
 		m.offerRay(model.DualInfeasible, it)
+	}
+	if m.Source.Linear() && !m.Source.HasSets() && excess > 1 && squaredNorm(it.X) > runaway*(1+squaredNorm(m.B)) {
+		m.Stop(stage.Diverged)
 	}
 }
 

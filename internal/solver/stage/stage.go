@@ -72,6 +72,7 @@ const (
 	FactorTooCostly  Reason = "cholesky_too_costly"
 	RetractionFailed Reason = "retraction_failed"
 	Degenerate       Reason = "degenerate"
+	Diverged         Reason = "diverged" // the objective ran away
 	RescueCheaper    Reason = "rescue_cheaper"
 )
 
