@@ -8,6 +8,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/psd"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/twofold"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/vector"
 )
 
@@ -99,7 +100,7 @@ func (c *cones) all(test func(b *psd.Block, w *psd.Worker) bool) bool {
 	}) == 1
 }
 
-func own(b *psd.Block, v []float64) []float64 { return v[b.First:b.End()] }
+func own[E float64 | twofold.Number](b *psd.Block, v []E) []E { return v[b.First:b.End()] }
 
 // assemble forms the Schur complement A·H·Aᵀ.
 func (c *cones) assemble(system *normal.System) {
@@ -109,7 +110,7 @@ func (c *cones) assemble(system *normal.System) {
 			b.Assemble(c.workers[part], part, system.Clique(k))
 		}
 	})
-	system.AddColumns(c.team, c.vectors.Weights)
+	system.AddColumns(c.whole.Ctx, c.team, c.vectors.Weights)
 }
 
 // preview writes the slots of the primal direction that goes with ds.

@@ -1,7 +1,6 @@
 package ipm
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -28,11 +27,16 @@ type gauge struct {
 	bestError   float64
 	bestOffered bool
 
-	record, idle float64
+	// feasibility says that c = 0. Then y = 0 is optimal, and any feasible x.
+	feasibility bool
+
+	leastMerit, leastError, leastRay float64
+	idle                             int // iterations since either fell
 }
 
 func newGauge(f *standard.Form) gauge {
-	g := gauge{best: point{x: make([]float64, f.Vectors()), y: make([]float64, len(f.B))}, bestError: math.NaN(), record: math.Inf(1)}
+	g := gauge{best: point{x: make([]float64, f.Vectors()), y: make([]float64, len(f.B))}, bestError: math.NaN(), leastMerit: math.Inf(1), leastError: math.Inf(1), leastRay: math.Inf(1)}
+	g.feasibility = !slices.ContainsFunc(f.C, func(c float64) bool { return c != 0 })
 	largest := math.SmallestNonzeroFloat64
 	for i, b := range f.B {
 		g.normB, largest = math.Hypot(g.normB, b*f.RowScale[i]*f.PrimalScale), max(largest, f.RowScale[i])
@@ -46,14 +50,14 @@ func newGauge(f *standard.Form) gauge {
 // are upper bounds, since the judge counts only the part of the residual that leaves the cone.
 func (s *solver) measure() {
 	f, r := s.form, &s.now
-	f.A.MulVec(s.primalResidual, s.x)
-	vec.Combine(s.primalResidual, 1, f.B, -1, s.primalResidual)
+	f.A.MulVec(s.primalResidual.now, s.x)
+	vec.Combine(s.primalResidual.now, 1, f.B, -1, s.primalResidual.now)
 	f.At.MulVec(s.slots, s.y)
 	vec.Combine(s.slots, 1, f.C, -1, s.slots)
-	vec.Combine(s.dualResidual, 1, s.slots, -1, s.s)
-	dualNorm, slackNorm := f.DualNorm(s.dualResidual), f.DualNorm(s.slots)
+	vec.Combine(s.dualResidual.now, 1, s.slots, -1, s.s)
+	dualNorm, slackNorm := f.DualNorm(s.dualResidual.now), f.DualNorm(s.slots)
 	if dualNorm <= 1e-15*slackNorm {
-		clear(s.dualResidual[f.Free:]) // mere rounding; zeros save a product in every block
+		clear(s.dualResidual.now[f.Free:]) // mere rounding; zeros save a product in every block
 	}
 	gap := vec.Dot(s.x, s.s)
 	if s.mu = gap / float64(f.Degree()); f.Degree() == 0 {
@@ -63,23 +67,32 @@ func (s *solver) measure() {
 	scale := f.PrimalScale * f.DualScale
 	r.Fval, r.Dfval = scale*vec.Dot(f.C, s.x), scale*vec.Dot(f.B, s.y)
 	size := 1 + math.Abs(r.Fval) + math.Abs(r.Dfval)
-	vec.Mul(s.rows, s.primalResidual, f.RowScale)
+	vec.Mul(s.rows, s.primalResidual.now, f.RowScale)
 	r.Pfeas = f.PrimalScale * vec.Norm(s.rows) / (1 + s.normB)
 	r.Dfeas = f.DualScale * dualNorm / (1 + f.DualScale*slackNorm)
 	r.Comp = scale * math.Abs(vec.Dot(s.x, s.slots)) / (1 + s.normC)
 	r.Pdgap = math.Abs(r.Fval-r.Dfval) / size
-	s.hidden = scale * math.Abs(vec.Dot(s.x, s.dualResidual)) / size
-	objectiveError := max(r.Fval-r.Dfval, scale*vec.Dot(s.y, s.primalResidual)) / (1 + math.Abs(r.Fval))
+	s.hidden = scale * s.dualEffect(s.dualResidual.now) / size
+	objectiveError := max(r.Fval-r.Dfval, scale*vec.Dot(s.y, s.primalResidual.now)) / (1 + math.Abs(r.Fval))
 	s.objectiveGuard = objectiveError * kkt.GuardAllowance / kkt.ObjectiveAllowance
 	r.Guard = max(s.hidden, s.objectiveGuard)
-	s.relativeMu = scale * gap / size
+	s.relativeMu = scale * float64(max(1, f.Degree())) * s.mu / size
+	if s.feasibility {
+		s.now, s.hidden, s.objectiveGuard = kkt.Residuals{Pfeas: r.Pfeas}, 0, 0
+	}
+}
+
+// dualEffect is what a dual residual can hide in the objective.
+func (s *solver) dualEffect(r []float64) float64 {
+	k := s.form.Free
+	return vec.Norm(s.x[:k])*vec.Norm(r[:k]) + math.Abs(vec.Dot(s.x[k:], r[k:]))
 }
 
 // verdict says why to stop at the current point, if at all.
 func (s *solver) verdict() stage.Reason {
 	estimate, tol := s.now.Error(), s.control.Tol
 	hopeful := s.now
-	hopeful.Dfeas, hopeful.Guard = s.now.Dfeas/T("HOPE", 10), max(s.hidden/T("HOPE", 10), s.objectiveGuard)
+	hopeful.Dfeas, hopeful.Guard = s.now.Dfeas/dualOptimism, max(s.hidden/dualOptimism, s.objectiveGuard)
 	if !(estimate >= s.bestError) || hopeful.Optimal(tol) {
 		s.keepBest(estimate)
 	}
@@ -87,7 +100,7 @@ func (s *solver) verdict() stage.Reason {
 	switch {
 	case hopeful.Optimal(tol) && s.offerBest():
 		return stage.Converged
-	case s.offerRays(1e-8):
+	case s.offerRays():
 		return stage.Certified
 	case s.ctx.Err() != nil:
 		return stage.Cancelled
@@ -95,19 +108,28 @@ func (s *solver) verdict() stage.Reason {
 		return observed
 	case s.outcome.Iterations >= s.control.MaxIter:
 		return stage.OutOfIterations
-	case s.stalled():
+	case s.stalled() && !s.turnPrecise(max(preciseLimit, preciseRatio*factorWork(s.cones, s.system))), s.outcome.Iterations >= mostIterations:
 		return stage.Stalled
 	}
 	return ""
 }
 
-// stalled reports whether several iterations have failed to lower the residuals and the gap.
+// stalled reports whether several iterations have lowered neither the error nor the product of the
+// residuals and the gap, each of which counts only down to the tolerance.
 func (s *solver) stalled() bool {
-	merit := max(s.now.Pfeas, 0.1*s.control.Tol) * max(vec.Norm(s.dualResidual), 0.1*s.control.Tol) * max(s.mu, s.mu*0.001*s.control.Tol/s.relativeMu)
-	if s.idle++; merit < 0.8*s.record {
-		s.record, s.idle = merit, 0
+	floor := heldResidual * s.control.Tol
+	merit := max(s.now.Pfeas, floor) * max(vec.Norm(s.dualResidual.now), floor*s.dualUnit) * s.mu * max(1, floor/s.relativeMu)
+	s.idle++
+	if merit < 0.8*s.leastMerit {
+		s.leastMerit, s.idle = merit, 0
 	}
-	return s.idle >= T("IDLE", 10) || s.outcome.Iterations >= int(T("MAXIT", 200))
+	if estimate := s.now.Error(); estimate < 0.8*s.leastError {
+		s.leastError, s.idle = estimate, 0
+	}
+	if ray := min(s.rayErrors()); ray < s.leastRay/2 {
+		s.leastRay, s.idle = ray, 0
+	}
+	return s.idle >= idleIterations
 }
 
 func (s *solver) observe() stage.Reason {
@@ -125,7 +147,9 @@ func (s *solver) observe() stage.Reason {
 func (s *solver) keepBest(estimate float64) {
 	s.bestError, s.bestOffered = estimate, false
 	copy(s.best.x, s.x)
-	copy(s.best.y, s.y)
+	if !s.feasibility {
+		copy(s.best.y, s.y)
+	}
 	for _, b := range s.cones.blocks {
 		b.KeepBest()
 	}
@@ -145,27 +169,29 @@ func (s *solver) offerBest() bool {
 		return false
 	}
 	s.bestOffered = true
-	r := s.control.Judge.Offer(s.bestSolution())
-	if T("V", 0) > 0 {
-		fmt.Printf("offer %+v\n", r)
-	}
-	return r.Optimal(s.control.Tol)
+	return s.control.Judge.Offer(s.bestSolution()).Optimal(s.control.Tol)
 }
 
-// offerRays offers the point as a certificate if, on the scaled data, it is one to the given accuracy.
-func (s *solver) offerRays(accuracy float64) bool {
-	f, tol := s.form, s.control.Tol
-	vec.Combine(s.slots, 1, f.C, -1, s.dualResidual)
-	if gain := vec.Dot(f.B, s.y); f.DualNorm(s.slots) < gain*min(accuracy, tol*f.PrimalScale) {
-		if s.control.Judge.OfferRay(model.PrimalInfeasible, s.currentSolution()) {
-			return true
+// rayErrors returns, on the scaled data, how far y is from proving primal infeasibility, and x dual.
+func (s *solver) rayErrors() (y, x float64) {
+	f := s.form
+	vec.Combine(s.slots, 1, f.C, -1, s.dualResidual.now)
+	vec.Combine(s.rows, 1, f.B, -1, s.primalResidual.now)
+	ratio := func(violation, gain float64) float64 {
+		if gain > 0 {
+			return violation / gain
 		}
+		return math.Inf(1)
 	}
-	vec.Combine(s.rows, 1, f.B, -1, s.primalResidual)
-	gain, violation := -vec.Dot(f.C, s.x), vec.Norm(s.rows)
-	vec.Mul(s.rows, s.rows, f.RowScale)
-	return violation < gain*accuracy && vec.Norm(s.rows) < gain*tol*f.DualScale &&
-		s.control.Judge.OfferRay(model.DualInfeasible, s.currentSolution())
+	return ratio(f.DualNorm(s.slots), vec.Dot(f.B, s.y)), ratio(vec.Norm(s.rows), -vec.Dot(f.C, s.x))
+}
+
+// offerRays offers the point as a certificate if it is one, and reports whether the judge agreed.
+func (s *solver) offerRays() bool {
+	y, x := s.rayErrors()
+	accuracy := min(rayAccuracy, s.control.Tol)
+	return y < accuracy && s.control.Judge.OfferRay(model.PrimalInfeasible, s.currentSolution()) ||
+		x < accuracy && s.control.Judge.OfferRay(model.DualInfeasible, s.currentSolution())
 }
 
 func (s *solver) currentSolution() *model.Solution {

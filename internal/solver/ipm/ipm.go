@@ -42,12 +42,25 @@ func fits(bytes float64, allowed int64) error {
 
 // Solve runs the method until the judge accepts a point or a ray, or no progress is left to make.
 func Solve(ctx context.Context, p *model.Problem, control stage.Control) (stage.Outcome, error) {
-	if err := supported(p); err != nil {
+	s, err := prepare(ctx, p, control)
+	switch {
+	case errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded):
+		return stage.Outcome{Reason: stage.Cancelled}, nil
+	case err != nil:
 		return stage.Outcome{}, err
+	}
+	s.outcome.Reason = s.run()
+	return s.outcome, nil
+}
+
+// prepare plans a solve and allocates for it, having checked each time that the memory suffices.
+func prepare(ctx context.Context, p *model.Problem, control stage.Control) (*solver, error) {
+	if err := supported(p); err != nil {
+		return nil, err
 	}
 	size := survey(p)
 	if err := errors.Join(size.indexable(), fits(size.bytes, control.MaxMemory)); err != nil {
-		return stage.Outcome{}, err
+		return nil, err
 	}
 	form := standard.New(p)
 	cones := newCones(ctx, control.Team, form)
@@ -56,13 +69,13 @@ func Solve(ctx context.Context, p *model.Problem, control stage.Control) (stage.
 		cliques[k] = b.Rows()
 	}
 	plan := normal.NewPlan(ctx, len(form.B), cliques, &cones.vectors.Columns)
-	if ctx.Err() != nil {
-		return stage.Outcome{Reason: stage.Cancelled}, nil
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	if err := fits(size.bytes+plan.Bytes(), control.MaxMemory); err != nil {
-		return stage.Outcome{}, err
+		return nil, err
 	}
 	s := newSolver(ctx, control, form, cones, normal.NewSystem(plan))
-	s.outcome.Reason = s.run()
-	return s.outcome, nil
+	s.bytes = size.bytes + plan.Bytes()
+	return s, nil
 }

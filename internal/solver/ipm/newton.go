@@ -1,13 +1,20 @@
 package ipm
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/psd"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 )
+
+// factorWork is the work of an iteration up to its first direction, and solveWork that of a direction.
+func factorWork(c *cones, system *normal.System) float64 {
+	return c.work/3 + c.assemblyWork + system.AssemblyWork() + system.FactorWork()
+}
+
+func solveWork(c *cones, system *normal.System) float64 { return c.work/3 + system.SolveWork() }
 
 // factor computes the scalings and factors the Schur complement. While pivots are lost in rounding it
 // raises the shift and starts again.
@@ -15,37 +22,56 @@ func (s *solver) factor() bool {
 	f := s.form
 	reach := s.reach
 	if cones := s.x[f.Free:]; len(cones) > 0 {
-		reach = T("FREE", 10) * vec.Norm(cones) / math.Sqrt(float64(f.Degree()))
+		reach = vec.Norm(cones) / math.Sqrt(float64(f.Degree()))
 	}
-	s.cones.vectors.Prepare(s.x, s.s, reach, s.mu)
+	if s.precise != nil {
+		s.cones.vectors.Prepare(s.x, s.s, preciseFreeReach*reach, s.mu)
+		return s.factorPrecise()
+	}
+	s.cones.vectors.Prepare(s.x, s.s, freeReach*reach, s.mu)
 	s.cones.each(func(b *psd.Block, w *psd.Worker) { b.Prepare(w) })
-	s.work += s.cones.work
 	for {
 		s.cones.assemble(s.system)
+		if s.outcome.Choleskys == 0 {
+			s.dropVanished()
+		}
 		skipped, err := s.system.Factor(s.ctx, s.control.Team, s.shift)
 		s.outcome.Choleskys++
-		s.work += s.cones.assemblyWork + s.system.AssemblyWork() + s.system.FactorWork()
-		if skipped > 0 {
-			s.log += fmt.Sprintf(" skip %d@%.0e", skipped, s.shift)
-		}
-		if err != nil || skipped == 0 || s.shift >= T("MAXSHIFT", 1e-11) {
+		s.work += factorWork(s.cones, s.system)
+		if err != nil || skipped == 0 || s.shift >= lastShift {
 			return err == nil
 		}
-		s.shift *= T("GROW", 10)
+		s.shift *= 10
 	}
 }
 
 // newton solves A·dx = rp, Aᵀdy + ds = rd and the aim's equation for dx. The first may be missed by
 // slack times the usual goal.
 func (s *solver) newton(aim standard.Aim, d *direction, slack float64) {
+	if s.precise != nil {
+		s.newtonPrecise(aim, d)
+		return
+	}
 	f := s.form
-	vec.Scale(d.s, s.reduceDual, s.dualResidual)
+	copy(d.s, s.dualResidual.removed)
 	s.cones.preview(aim, d.s, d.x)
 	f.A.MulVec(d.y, d.x)
-	vec.Combine(d.y, s.reducePrimal, s.primalResidual, -1, d.y)
+	vec.Combine(d.y, 1, s.primalResidual.removed, -1, d.y)
 	s.system.Solve(d.y)
 	f.At.MulVec(s.slots, d.y)
 	vec.Axpy(-1, s.slots, d.s)
 	s.cones.commit(aim, d.s, d.x)
-	s.refine(d, slack)
+	d.missed = s.refine(d, slack)
+	s.work += solveWork(s.cones, s.system)
+}
+
+// dropVanished leaves out the rows that are zero on the faces, and ask for zero. At the start the
+// diagonal of the Schur complement shows them, since X and S are multiples of the identity.
+func (s *solver) dropVanished() {
+	unit := s.reach * s.reach / s.mu
+	for j, d := range s.system.Diagonal() {
+		if d < 1e-14*unit && math.Abs(s.form.B[j]) < 1e-12 {
+			s.system.Drop(j)
+		}
+	}
 }

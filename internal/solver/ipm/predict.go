@@ -15,15 +15,17 @@ import (
 
 const (
 	// usualIterations is the middle, on a log scale, of the 12 to 60 that nearly all problems take.
-	usualIterations = 25
+	usualIterations = 22
 	// A prediction orders the Schur complement only if a dense factor would be most of the work and more
 	// than orderFrom, and only if the coefficients and the pairs of rows that they couple are this few.
-	orderFrom        = 1e6
-	orderCoefficents = 2e6
-	orderPairs       = 4e6
+	orderFrom         = 1e6
+	orderCoefficients = 2e6
+	orderPairs        = 4e6
 
+	// addressable is the memory limit, in bytes, if none is given.
 	addressable = 1 << 46
-	teamOrder   = 96
+	// teamOrder is the order from which a team may share one block.
+	teamOrder = 96
 )
 
 // Cost is what a solve is expected to take.
@@ -40,7 +42,7 @@ func Predict(ctx context.Context, p *model.Problem) (Cost, error) {
 	z := survey(p)
 	factor, bytes := normal.DenseWork(z.rows), 8*z.rows*z.rows
 	if factor > max(orderFrom, z.work) && z.pairs < z.rows*z.rows/2 {
-		if z.pairs <= orderPairs && z.coefficients+z.squares <= orderCoefficents {
+		if z.pairs <= orderPairs && z.coefficients+z.squares <= orderCoefficients {
 			plan := planOf(ctx, standard.New(p))
 			factor, bytes = plan.FactorWork()+4*plan.SolveWork(), plan.Bytes()
 		} else if guess := z.sparseGuess(); guess < z.rows*z.rows/8 {
@@ -112,23 +114,28 @@ func boundRows(block *model.Block) (count float64) {
 	return count
 }
 
-// countRows returns the number of rows that touch a block, and of their coefficients.
-func countRows(block *model.Block) (rows, coefficients float64) {
+// countRows returns the number of constraints that touch a block, of their coefficients, and of the
+// rows of their matrices that hold those.
+func countRows(block *model.Block) (rows, coefficients, lines float64) {
 	for _, m := range []*model.Map{&block.A, &block.B, &block.H} {
-		count, last := 0, int32(-1)
+		rowCount, lineCount, last := len(m.LowRank), len(m.LowRank), model.Entry{Row: -1}
 		for _, e := range m.Entries {
-			if e.Row != last {
-				count, last = count+1, e.Row
+			if e.Row != last.Row {
+				rowCount++
 			}
+			if e.Row != last.Row || e.I != last.I {
+				lineCount++
+			}
+			last = e
 		}
-		rows, coefficients = rows+float64(count+len(m.LowRank)), coefficients+float64(len(m.Entries)+len(m.LowRank))
+		rows, coefficients, lines = rows+float64(rowCount), coefficients+float64(len(m.Entries)+len(m.LowRank)), lines+float64(lineCount)
 	}
-	return rows, coefficients
+	return rows, coefficients, lines
 }
 
 func (z *size) addMatrix(block *model.Block, bounds float64) {
-	rows, coefficients := countRows(block)
-	rows, coefficients = rows+bounds, coefficients+bounds
+	rows, coefficients, lines := countRows(block)
+	rows, coefficients, lines = rows+bounds, coefficients+bounds, lines+bounds
 	n, extension := float64(block.N), float64(len(block.C.LowRank)+len(block.A.LowRank)+len(block.B.LowRank)+len(block.H.LowRank))
 	slots, outer := min(n*(n+1)/2, coefficients+n+float64(len(block.C.Entries))), n+extension
 	if extension > 0 || len(block.Face) > 0 {
@@ -137,14 +144,14 @@ func (z *size) addMatrix(block *model.Block, bounds float64) {
 	} else {
 		z.work += psd.Work(block.N, int(slots))
 	}
-	z.work += psd.AssemblyWork(outer, rows, coefficients)
+	z.work += psd.AssemblyWork(outer, rows, coefficients, lines)
 	z.coefficients, z.squares, z.largestOrder = z.coefficients+coefficients, z.squares+n*n, max(z.largestOrder, outer)
 	z.pairs += rows * rows / 2
 	z.bytes += 8*9*n*(n+7) + 200*slots
 }
 
 func (z *size) addVector(block *model.Block) {
-	rows, coefficients := countRows(block)
+	rows, coefficients, _ := countRows(block)
 	n, cones := float64(block.N), 0
 	pairs := coefficients * coefficients / max(n, 1) / 2
 	if block.Kind == model.SecondOrder || block.Kind == model.Rotated {
@@ -162,7 +169,7 @@ func (z *size) addVector(block *model.Block) {
 const longCone = 100
 
 func vectorWork(slots, cones, coefficients int) float64 {
-	return 40*float64(slots) + 400*float64(cones) + 10*float64(coefficients)
+	return 60*float64(slots) + 600*float64(cones) + 15*float64(coefficients)
 }
 
 // sparseGuess is the size of a sparse factor that is too costly to count: the fill of a mesh.

@@ -1,8 +1,6 @@
 package ipm
 
 import (
-	"fmt"
-
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 )
@@ -25,46 +23,42 @@ func newRefiner(f *standard.Form) refiner {
 
 var linear = standard.Aim{Linear: true}
 
-func (s *solver) refine(d *direction, slack float64) {
+// refine improves a direction until its error is at most slack times the goal, and returns that ratio.
+func (s *solver) refine(d *direction, slack float64) (missed float64) {
 	s.setGoals()
-	vectors, m := s.form.Vectors(), len(s.y)
-	missed := s.missed(d)
-	for round := 0; round < int(T("ROUNDS", 2)) && missed > slack; round++ {
-		before := s.outcome.InnerSteps
+	missed = s.missed(d)
+	for round := 0; round < refineRounds && missed > slack; round++ {
 		if !(s.minimiseResidual(missed, slack) < 0.9*missed) {
-			s.log += fmt.Sprintf(" (%.0e stuck)", missed)
-			return
+			break
 		}
-		s.dualChange(s.total)
-		s.cones.commit(linear, s.ds, s.dx)
-		vec.Axpy(-1, s.total[m:], s.ds)
-		vec.Axpy(1, s.total[:m], d.y)
-		vec.Axpy(1, s.ds, d.s)
-		vec.Axpy(1, s.dx[:vectors], d.x)
-		copy(d.x[vectors:], s.dx[vectors:])
+		s.addCorrection(d)
 		previous := missed
 		missed = s.missed(d)
-		s.log += fmt.Sprintf(" (%.0e %d %.0e)", previous, s.outcome.InnerSteps-before, missed)
+		if missed > previous { // the correction's own rounding errors outweigh it
+			vec.Scale(s.total, -1, s.total)
+			s.addCorrection(d)
+			return previous
+		}
 		if missed > previous/4 {
-			return
+			break
 		}
 	}
+	return missed
 }
 
 // setGoals asks that the errors be small beside the residuals that the step removes, or else too
 // small to show in the measures or in the gap.
 func (s *solver) setGoals() {
 	f, gap := s.form, s.mu*float64(max(1, s.form.Degree()))
-	share := T("GOAL", 0.05)
-	s.primalGoal = share * max(vec.Norm(s.primalResidual), min(s.control.Tol*s.primalUnit, gap/vec.Norm(s.y)), 1e-15)
-	s.freeGoal = share * max(vec.Norm(s.dualResidual), min(s.control.Tol*s.dualUnit, gap/vec.Norm(s.x[:f.Free])), 1e-15)
+	s.primalGoal = errorShare * max(vec.Norm(s.primalResidual.now), min(s.control.Tol*s.primalUnit, gap/vec.Norm(s.y)), 1e-15)
+	s.freeGoal = errorShare * max(vec.Norm(s.dualResidual.now), min(s.control.Tol*s.dualUnit, gap/vec.Norm(s.x[:f.Free])), 1e-15)
 }
 
 // missed sets the residual of a direction and returns its norm.
 func (s *solver) missed(d *direction) float64 {
 	m := len(s.y)
 	s.form.A.MulVec(s.rows, d.x)
-	vec.Combine(s.residual[:m], s.reducePrimal/s.primalGoal, s.primalResidual, -1/s.primalGoal, s.rows)
+	vec.Combine(s.residual[:m], 1/s.primalGoal, s.primalResidual.removed, -1/s.primalGoal, s.rows)
 	vec.Scale(s.residual[m:], 1/s.freeGoal, d.s)
 	return vec.Norm(s.residual)
 }
@@ -73,7 +67,7 @@ func (s *solver) missed(d *direction) float64 {
 func (s *solver) minimiseResidual(norm, goal float64) float64 {
 	clear(s.total)
 	slow := 0
-	for k := 0; k < int(T("GCR", 20)) && norm > goal/2 && slow < int(T("SLOW", 3)) && s.ctx.Err() == nil; k++ {
+	for k := 0; k < refineSteps && norm > goal/2 && slow < slowSteps && s.ctx.Err() == nil; k++ {
 		if k == len(s.images) {
 			s.images, s.corrections = append(s.images, make([]float64, len(s.total))), append(s.corrections, make([]float64, len(s.total)))
 		}
@@ -137,4 +131,15 @@ func (s *solver) apply(correction, image []float64) {
 	s.form.A.MulVec(image[:m], s.dx)
 	vec.Scale(image[:m], 1/s.primalGoal, image)
 	vec.Combine(image[m:], 1/s.freeGoal, correction[m:], -1/s.freeGoal, s.ds)
+}
+
+func (s *solver) addCorrection(d *direction) {
+	vectors, m := s.form.Vectors(), len(s.y)
+	s.dualChange(s.total)
+	s.cones.commit(linear, s.ds, s.dx)
+	vec.Axpy(-1, s.total[m:], s.ds)
+	vec.Axpy(1, s.total[:m], d.y)
+	vec.Axpy(1, s.ds, d.s)
+	vec.Axpy(1, s.dx[:vectors], d.x)
+	copy(d.x[vectors:], s.dx[vectors:])
 }

@@ -20,7 +20,7 @@ func (s *solver) start() {
 		order = max(order, float64(f.Matrices[k].N))
 	}
 	order = max(order, math.Sqrt(float64(f.Degree())))
-	primal, dual := T("XI", 10)*order*largestB, T("ETA", 10)
+	primal, dual := primalStart*order*largestB, dualStart
 	s.reach = primal
 	for k := f.Free; k < f.Cones[0]; k++ {
 		s.x[k], s.s[k] = primal, dual
@@ -29,4 +29,8 @@ func (s *solver) start() {
 		s.x[k], s.s[k] = primal, dual
 	}
 	s.cones.each(func(b *psd.Block, w *psd.Worker) { b.Start(w, primal, dual, own(b, s.x), own(b, s.s)) })
+	s.measure()
+	s.firstMu = s.mu
+	copy(s.primalResidual.first, s.primalResidual.now)
+	copy(s.dualResidual.first, s.dualResidual.now)
 }

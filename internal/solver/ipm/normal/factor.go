@@ -39,6 +39,9 @@ func (s *System) Diagonal() []float64 {
 // Drop leaves a row out of every later factor, so that solves give 0 there.
 func (s *System) Drop(j int) { s.floor[s.floorPlace(j)] = math.Inf(1) }
 
+// Dropped reports whether Drop has left a row out.
+func (s *System) Dropped(j int) bool { return math.IsInf(s.floor[s.floorPlace(j)], 1) }
+
 func (s *System) floorPlace(j int) int {
 	if s.Sparse() {
 		return s.m - 1 - j

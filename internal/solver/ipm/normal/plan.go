@@ -17,8 +17,8 @@ import (
 
 // Work, in nanoseconds, by which the layout is chosen.
 const (
-	denseFlop, denseEntry   = 0.012, 1.0
-	sparseFlop, sparseEntry = 0.018, 10.0
+	denseFlop, denseEntry   = 0.021, 1.5
+	sparseFlop, sparseEntry = 0.03, 12.0
 	scatterEntry            = 0.7
 	solveEntry              = 0.4 // of the factor, in both substitutions
 )

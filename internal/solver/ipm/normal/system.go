@@ -1,6 +1,8 @@
 package normal
 
 import (
+	"context"
+
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
@@ -126,11 +128,11 @@ func (c Clique) AddRow(b int, scale float64, values []float64, stride int) {
 }
 
 // AddColumns adds the columns with their weights.
-func (s *System) AddColumns(team *par.Team, weights []float64) {
+func (s *System) AddColumns(ctx context.Context, team *par.Team, weights []float64) {
 	for k := range s.updates {
 		s.updates[k].weight = weights[s.updates[k].column]
 	}
-	s.multiplyPanel(team, weights)
+	s.multiplyPanel(ctx, team, weights)
 	if len(s.cliques.Index) == int(s.cliques.Ptr[s.panelRows]) {
 		return
 	}
@@ -152,8 +154,8 @@ func (s *System) AddColumns(team *par.Team, weights []float64) {
 	})
 }
 
-func (s *System) multiplyPanel(team *par.Team, weights []float64) {
-	for first, keep := 0, 0.0; first < len(s.panel); first, keep = first+panelChunk, 1 {
+func (s *System) multiplyPanel(ctx context.Context, team *par.Team, weights []float64) {
+	for first, keep := 0, 0.0; first < len(s.panel) && ctx.Err() == nil; first, keep = first+panelChunk, 1 {
 		chunk := s.panel[first:min(first+panelChunk, len(s.panel))]
 		plain, weighted := s.plain.Slice(0, len(chunk), 0, s.gram.Cols), s.weighted.Slice(0, len(chunk), 0, s.gram.Cols)
 		plain.Zero()

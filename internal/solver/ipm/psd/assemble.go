@@ -2,7 +2,9 @@ package psd
 
 import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 )
@@ -62,10 +64,10 @@ func (b *Block) Assemble(w *Worker, part int, clique normal.Clique) {
 	}
 }
 
-// applyTerms sets the first rows of dst to m times the vectors of constraint j.
-func (a *assembly) applyTerms(dst []float64, m dense.Matrix, vectors *standard.Sparse, j int32) {
-	pattern := rows.Pattern{Ptr: vectors.Ptr[a.firstTerm[j]:], Index: vectors.Index}
-	rows.Multiply(dst, m.Data, m.Stride, pattern, vectors.Values, 0, a.terms(j))
+// applyTerms sets the first rows of dst to m times so many vectors, from the first on.
+func applyTerms(dst []float64, m dense.Matrix, vectors *standard.Sparse, first, count int) {
+	pattern := rows.Pattern{Ptr: vectors.Ptr[first:], Index: vectors.Index}
+	rows.Multiply(dst, m.Data, m.Stride, pattern, vectors.Values, 0, count)
 }
 
 // form returns the lower triangle of G as [P;Q]ᵀ·[Q;P].
@@ -73,10 +75,13 @@ func (a *assembly) form(w *Worker, j int32) dense.Matrix {
 	terms, stride, reach := a.terms(j), a.x.Stride, int(a.reach[j])
 	size := terms * stride
 	stack := w.terms.take(3 * size)
-	a.applyTerms(stack, a.x, &a.left, j)
-	a.applyTerms(stack[size:], a.z, &a.right, j)
+	applyTerms(stack, a.x, &a.left, int(a.firstTerm[j]), terms)
+	applyTerms(stack[size:], a.z, &a.right, int(a.firstTerm[j]), terms)
 	copy(stack[2*size:], stack[:size])
 	g := dense.View(reach, reach, stride, w.product.take(len(a.x.Data)))
+	if reach > stripOrder && w.Ctx.Err() != nil {
+		return g
+	}
 	pq, qp := dense.View(2*terms, reach, stride, stack), dense.View(2*terms, reach, stride, stack[size:])
 	dense.GemmLower(nil, dense.Trans, dense.NoTrans, 1, pq, qp, 0, g)
 	return g
@@ -99,25 +104,42 @@ func (a *assembly) gatherBatch(w *Worker, batch *batch) []float64 {
 
 // sampleBatch is gatherBatch without forming G.
 func (a *assembly) sampleBatch(w *Worker, batch *batch) []float64 {
-	entries := int(a.entries[batch.last()])
+	entries, reach := int(a.entries[batch.last()]), int(a.reach[batch.last()])
 	lanes := w.lanes.take(entries * rows.Lanes)
-	p, q := a.interleaved(w, &w.left, batch, a.x, &a.left), a.interleaved(w, &w.right, batch, a.z, &a.right)
-	rows.CrossLanes(lanes, p, q, batch.terms*rows.Lanes, a.pairs[:2*entries])
+	passes := 1 + batch.terms/max(rows.Lanes, sampleBytes/(16*rows.Lanes*max(1, reach)))
+	for pass := range passes {
+		lo, hi := par.Span(batch.terms, pass, passes)
+		p, q := a.interleaved(w, &w.left, batch, a.x, &a.left, lo, hi), a.interleaved(w, &w.right, batch, a.z, &a.right, lo, hi)
+		if pass == 0 {
+			rows.CrossLanes(lanes, p, q, (hi-lo)*rows.Lanes, a.pairs[:2*entries])
+			continue
+		}
+		const run = 64 // entries whose sums stay in the first-level cache
+		more := w.sums.take(run * rows.Lanes)
+		for e := 0; e < entries; e += run {
+			count := min(run, entries-e)
+			rows.CrossLanes(more, p, q, (hi-lo)*rows.Lanes, a.pairs[2*e:2*(e+count)])
+			vec.Axpy(1, more[:count*rows.Lanes], lanes[e*rows.Lanes:])
+		}
+	}
 	return lanes
 }
 
-// interleaved returns the matrix whose column t·Lanes + l is m times vector t of member l.
-func (a *assembly) interleaved(w *Worker, space *buffer, batch *batch, m dense.Matrix, vectors *standard.Sparse) []float64 {
-	size, width, reach := batch.terms*m.Stride, batch.terms*rows.Lanes, int(a.reach[batch.last()])
-	byMember := w.terms.take(rows.Lanes * size)
+// interleaved returns the matrix whose column t·Lanes + l is m times vector lo + t of member l, up to hi.
+func (a *assembly) interleaved(w *Worker, space *buffer, batch *batch, m dense.Matrix, vectors *standard.Sparse, lo, hi int) []float64 {
+	width, reach, stride := (hi-lo)*rows.Lanes, int(a.reach[batch.last()]), m.Stride
+	out, byMember := space.take(reach*width), w.terms.take(rows.Lanes*(hi-lo)*stride)
+	size := (hi - lo) * stride
 	for lane, j := range batch.members {
-		a.applyTerms(byMember[lane*size:], m, vectors, j)
-		clear(byMember[lane*size+a.terms(j)*m.Stride : (lane+1)*size])
+		count := max(0, min(hi, a.terms(j))-lo)
+		if count > 0 {
+			applyTerms(byMember[lane*size:], m, vectors, int(a.firstTerm[j])+lo, count)
+		}
+		clear(byMember[lane*size+count*stride : (lane+1)*size])
 	}
 	clear(byMember[len(batch.members)*size:])
-	out := space.take(reach * width)
-	for t := range batch.terms {
-		interleave(out[t*rows.Lanes:], width, byMember[t*m.Stride:], size, reach)
+	for t := range hi - lo {
+		interleave(out[t*rows.Lanes:], width, byMember[t*stride:], size, reach)
 	}
 	return out
 }

@@ -27,7 +27,8 @@ type Block struct {
 	full     rows.Pattern
 	fullSlot []int32
 
-	schur assembly
+	schur   assembly
+	precise *precise // nil until PreparePrecise
 }
 
 // Worker is a team, or one thread, with scratch space that serves block after block.
@@ -38,6 +39,7 @@ type Worker struct {
 	squares   [3]buffer
 	extension buffer
 	values    buffer
+	wide      [4]wideBuffer
 	lanczos   lanczos
 	assemblySpace
 }

@@ -1,14 +1,12 @@
 package psd
 
-import "math"
-
 // Work, in nanoseconds, of the steps that the Schur formulas are made of.
 const (
-	laneTerm     = 0.9   // one term at one entry, for a whole batch
+	laneTerm     = 1.5   // one term at one entry, for a whole batch
 	laneEntry    = 1.0   // one coefficient paired with a whole batch
 	moveEntry    = 0.4   // one number transposed or scattered
 	scalarEntry  = 0.6   // one coefficient paired with one constraint
-	productFlop  = 0.014 // in a matrix product
+	productFlop  = 0.021 // in a matrix product
 	productEntry = 0.12  // one entry of a product's result
 	productCall  = 400
 )
@@ -18,6 +16,14 @@ const (
 const (
 	sparseFactorOrder = 64
 	sparseFactorFill  = 0.15
+)
+
+// From sortedEntries on, a block's entries are sorted in so many groups and tiles of so many rows. More
+// groups waste less work on entries that come later, but find fewer neighbours. Sampling takes as many
+// terms at a time as fit in sampleBytes, a part of the second-level cache.
+const (
+	sortedEntries, entryGroups, tileRows = 4000, 8, 8
+	sampleBytes                          = 512 << 10
 )
 
 // sparseProducts reports whether products with a dual matrix of so many slots should use its pattern.
@@ -55,9 +61,9 @@ func (a *assembly) shape(b *batch) shape {
 // Work estimates an iteration on a block of order n with so many slots, without the Schur complement.
 func Work(n, slots int) float64 {
 	order := float64(n)
-	work := 4000 + 60*order*order
+	work := 6000 + 40*order*order
 	if sparseProducts(n, slots) && n >= sparseFactorOrder {
-		return work + order*order*order*productFlop + 3*float64(slots)*order
+		return work + order*order*order*productFlop/2 + 3*float64(slots)*order
 	}
 	return work + 16*order*order*order*productFlop
 }
@@ -67,15 +73,14 @@ func ExtensionWork(n, vectors float64) float64 {
 	return n*vectors*(50*n+2*vectors)*productFlop + 4*(n+vectors)*(n+vectors)
 }
 
-// AssemblyWork estimates a block's part of the Schur complement from the number of its constraints
-// and of their coefficients.
-func AssemblyWork(n, constraints, coefficients float64) float64 {
+// AssemblyWork estimates a block's part of the Schur complement from the number of its constraints,
+// of their coefficients, and of the matrix rows that those lie in.
+func AssemblyWork(n, constraints, coefficients, lines float64) float64 {
 	if constraints == 0 {
 		return 0
 	}
-	each := coefficients / constraints
 	_, work := shape{
-		members: 8, terms: min(2*each, 3*math.Sqrt(each), n), reach: n,
+		members: 8, terms: min(2*lines/constraints, n), reach: n,
 		entries: min(coefficients/2, n*n/3), coefficients: coefficients / 2,
 	}.cheapest()
 	return constraints/8*work + constraints*constraints/2*scalarEntry

@@ -73,7 +73,7 @@ func (b *Block) rightFactor(w *Worker, aim standard.Aim, ds []float64) (t dense.
 // sampleProduct writes the slots of −sym(S⁻¹·t) without forming the product.
 func (b *Block) sampleProduct(w *Worker, t dense.Matrix, out []float64) {
 	u := w.squares[1].matrix(b.N, b.N)
-	if w.Team == nil {
+	if w.alone(b.N) {
 		for lo := 0; lo < b.N; lo += rowsPerShare {
 			transposeRows(u, t, lo, min(lo+rowsPerShare, b.N))
 		}
@@ -91,7 +91,7 @@ func (b *Block) sampleProduct(w *Worker, t dense.Matrix, out []float64) {
 // finish sets dst = −sym(S⁻¹·t), plus Centre·S⁻¹ − X unless the aim is linear. It destroys t.
 func (b *Block) finish(w *Worker, dst, t dense.Matrix, aim standard.Aim) {
 	product := b.slack.solve(w, b.z, t)
-	if w.Team == nil {
+	if w.alone(b.N) {
 		b.symmetrize(dst, product, aim, 0, b.N)
 		return
 	}

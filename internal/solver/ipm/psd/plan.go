@@ -43,6 +43,7 @@ func (a *assembly) terms(j int32) int { return int(a.firstTerm[j+1] - a.firstTer
 func (a *assembly) plan(m *standard.Matrix, at *standard.Sparse) {
 	a.rows, a.coefficients = at.TransposeRange(m.First, m.End())
 	a.numberEntries(m)
+	a.sortEntries()
 	s := splitter{degree: make([]int32, m.Outer()), next: make([]int32, m.Outer()), covers: make([]bool, m.Outer())}
 	a.firstTerm = make([]int32, 1, len(a.rows)+1)
 	for j := range a.rows {
@@ -79,6 +80,38 @@ func (a *assembly) numberEntries(m *standard.Matrix) {
 			slots[k] = after[slot] - 1
 		}
 		a.entries[j], a.reach[j] = int32(len(a.pairs)/2), reach
+	}
+}
+
+// sortEntries renumbers the entries of a large block by tiles, so that sampling finds their rows in the
+// cache. It sorts within groups of constraints, which then all count the entries of their whole group.
+func (a *assembly) sortEntries() {
+	total := int32(len(a.pairs) / 2)
+	if total < sortedEntries {
+		return
+	}
+	order := make([]uint64, total) // the tile of i, then j, then the old number
+	for e := range order {
+		order[e] = uint64(a.pairs[2*e]/tileRows)<<48 | uint64(a.pairs[2*e+1])<<32 | uint64(e)
+	}
+	first, from := 0, int32(0)
+	for j, to := range a.entries {
+		if to-from >= total/entryGroups || j == len(a.entries)-1 {
+			slices.Sort(order[from:to])
+			for ; first <= j; first++ {
+				a.entries[first], a.reach[first] = to, a.reach[j]
+			}
+			from = to
+		}
+	}
+	pairs, renumbered := make([]int32, 0, len(a.pairs)), make([]int32, total)
+	for e, key := range order {
+		old := int(uint32(key))
+		pairs, renumbered[old] = append(pairs, a.pairs[2*old], a.pairs[2*old+1]), int32(e)
+	}
+	a.pairs = pairs
+	for k, e := range a.coefficients.Index {
+		a.coefficients.Index[k] = renumbered[e]
 	}
 }
 

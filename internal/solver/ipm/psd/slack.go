@@ -64,7 +64,7 @@ func (d *denseSlack) invert(w *Worker, z dense.Matrix) {
 
 func (d *denseSlack) solve(w *Worker, z, t dense.Matrix) dense.Matrix {
 	product := w.squares[2].matrix(t.Rows, t.Cols)
-	dense.Gemm(w.Team, dense.NoTrans, dense.NoTrans, 1, z, t, 0, product)
+	w.multiplySquares(z, t, product)
 	return product
 }
 
@@ -83,11 +83,10 @@ func (f *sparseSlack) invert(w *Worker, z dense.Matrix) {
 	for i := range z.Rows {
 		z.Set(i, i, 1)
 	}
-	f.SolveMany(w.Team, z)
-	z.MirrorLower()
+	f.solve(w, z, z).MirrorLower()
 }
 
 func (f *sparseSlack) solve(w *Worker, _, t dense.Matrix) dense.Matrix {
-	f.SolveMany(w.Team, t)
+	w.eachStrip(t.Cols, func(lo, hi int) { f.SolveMany(w.Team, t.Slice(0, t.Rows, lo, hi)) })
 	return t
 }

@@ -103,11 +103,11 @@ func (b *Block) multiply(w *Worker, s []float64, m, dst dense.Matrix) {
 	if !b.sparse() {
 		expanded := w.squares[2].matrix(b.N, b.N)
 		b.expand(w, s, expanded)
-		dense.Gemm(w.Team, dense.NoTrans, dense.NoTrans, 1, expanded, m, 0, dst)
+		w.multiplySquares(expanded, m, dst)
 		return
 	}
 	values := b.fullValues(w, s)
-	if w.Team == nil {
+	if w.alone(b.N) {
 		rows.Multiply(dst.Data, m.Data, m.Stride, b.full, values, 0, b.N)
 		return
 	}
@@ -117,10 +117,35 @@ func (b *Block) multiply(w *Worker, s []float64, m, dst dense.Matrix) {
 // rowsPerShare is how many rows a thread takes at a time, and transposes while they are in its cache.
 const rowsPerShare = 32
 
+// Work on a block of more than stripOrder is done in strips of that many rows or columns, and given up
+// between them once the context has ended.
+const stripOrder = 512
+
+// alone reports whether a block is best handled in one piece by the caller.
+func (w *Worker) alone(n int) bool { return w.Team == nil && n <= stripOrder }
+
 // shareRows hands runs of [0, n) to the team.
 func (w *Worker) shareRows(n int, task func(lo, hi int)) {
 	w.Team.Each((n+rowsPerShare-1)/rowsPerShare, func(item, _ int) {
-		task(item*rowsPerShare, min((item+1)*rowsPerShare, n))
+		if n <= stripOrder || w.Ctx.Err() == nil {
+			task(item*rowsPerShare, min((item+1)*rowsPerShare, n))
+		}
+	})
+}
+
+// eachStrip passes the strips of [0, n) to a task that uses the team itself.
+func (w *Worker) eachStrip(n int, task func(lo, hi int)) {
+	width := padded(n/((n+stripOrder-1)/stripOrder) + 1)
+	for lo := 0; lo < n && (lo == 0 || w.Ctx.Err() == nil); lo += width {
+		task(lo, min(lo+width, n))
+	}
+}
+
+// multiplySquares sets dst = a·b.
+func (w *Worker) multiplySquares(a, b, dst dense.Matrix) {
+	n := a.Rows
+	w.eachStrip(n, func(lo, hi int) {
+		dense.Gemm(w.Team, dense.NoTrans, dense.NoTrans, 1, a.Slice(lo, hi, 0, n), b, 0, dst.Slice(lo, hi, 0, n))
 	})
 }
 

@@ -1,6 +1,7 @@
 package psd
 
 import (
+	"context"
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
@@ -26,7 +27,7 @@ func (b *Block) PrimalStep(w *Worker, limit, accuracy float64) float64 {
 			return limit
 		}
 	}
-	return w.lanczos.step((*denseTriangle)(&b.xFactor), b.N, limit, accuracy, func(dst, v []float64) {
+	return w.lanczos.step(w.Ctx, (*denseTriangle)(&b.xFactor), b.N, limit, accuracy, func(dst, v []float64) {
 		dense.Gemv(w.Team, dense.NoTrans, 1, b.dx, v, 0, dst)
 	})
 }
@@ -43,13 +44,13 @@ func (b *Block) DualStep(w *Worker, limit, accuracy float64, s, ds []float64) fl
 	}
 	if b.sparse() {
 		values := b.fullValues(w, ds)
-		return w.lanczos.step(b.slack, b.N, limit, accuracy, func(dst, v []float64) {
+		return w.lanczos.step(w.Ctx, b.slack, b.N, limit, accuracy, func(dst, v []float64) {
 			rows.MulVec(dst, b.full, values, v, 0, b.N)
 		})
 	}
 	expanded := w.squares[0].matrix(b.N, b.N)
 	b.expand(w, ds, expanded)
-	return w.lanczos.step(b.slack, b.N, limit, accuracy, func(dst, v []float64) {
+	return w.lanczos.step(w.Ctx, b.slack, b.N, limit, accuracy, func(dst, v []float64) {
 		dense.Gemv(w.Team, dense.NoTrans, 1, expanded, v, 0, dst)
 	})
 }
@@ -61,7 +62,7 @@ type lanczos struct {
 }
 
 // step returns the largest t ≤ limit for which L·Lᵀ + t·D is semidefinite.
-func (z *lanczos) step(l triangle, n int, limit, accuracy float64, multiply func(dst, v []float64)) float64 {
+func (z *lanczos) step(ctx context.Context, l triangle, n int, limit, accuracy float64, multiply func(dst, v []float64)) float64 {
 	space := z.vectors.take(4 * n)
 	previous, v, next, solved := space[:n], space[n:2*n], space[2*n:3*n], space[3*n:]
 	clear(previous)
@@ -80,7 +81,7 @@ func (z *lanczos) step(l triangle, n int, limit, accuracy float64, multiply func
 		alpha := vec.Dot(v, next)
 		vec.Axpy(-alpha, v, next)
 		beta = vec.Norm(next)
-		if !(beta < math.Inf(1)) {
+		if !(beta < math.Inf(1)) || n > stripOrder && ctx.Err() != nil {
 			return 0
 		}
 		z.diagonal, z.squares = append(z.diagonal, alpha), append(z.squares, beta*beta)

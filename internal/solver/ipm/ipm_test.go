@@ -1,0 +1,165 @@
+package ipm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+	"github.com/sdpfplus/sdpfplus/internal/testproblem"
+)
+
+// knownCases are all those that the method can express.
+func knownCases() []testproblem.Case {
+	cases := slices.Concat(testproblem.Linear(), testproblem.General())
+	for seed := range uint64(5) {
+		cases = append(cases, everyKind(seed))
+	}
+	return slices.DeleteFunc(cases, func(c testproblem.Case) bool { return supported(c.Problem) != nil })
+}
+
+func TestKnownOptima(t *testing.T) {
+	for _, c := range knownCases() {
+		for _, threads := range []int{1, 3} {
+			t.Run(fmt.Sprint(c.Name, "/", threads), func(t *testing.T) { solveCase(t, c, threads, tolerance) })
+		}
+	}
+}
+
+func TestTightTolerance(t *testing.T) {
+	for seed := range uint64(5) {
+		solveCase(t, everyKind(seed), 1, 1e-10)
+	}
+}
+
+func TestLargeBlocks(t *testing.T) {
+	for _, c := range []testproblem.Case{
+		testproblem.MaxCutCycle(131), // a sparse factor of S
+		testproblem.ThetaCycle(101),  // a dense one
+	} {
+		t.Run(c.Name, func(t *testing.T) {
+			if s := solveCase(t, c, 2, tolerance); len(s.cones.large) != 1 {
+				t.Errorf("the team shares %d blocks, want 1", len(s.cones.large))
+			}
+		})
+	}
+}
+
+// chain minimises Σ x_i subject to x_i + x_{i+1} − z = 1 over x, z ≥ 0, for an even n: a tridiagonal
+// Schur complement but for the column of z.
+func chain(n int) testproblem.Case {
+	var a, c []model.Entry
+	for i := range n {
+		if c = append(c, testproblem.Entry(0, i, i, 1)); i > 0 {
+			a = append(a, testproblem.Entry(i-1, i-1, i-1, 1), testproblem.Entry(i-1, i, i, 1), testproblem.Entry(i-1, n, n, -1))
+		}
+	}
+	block := model.Block{Kind: model.Nonnegative, N: n + 1, A: testproblem.Sparse(a...), C: testproblem.Sparse(c...)}
+	p := &model.Problem{Blocks: []model.Block{block}, RHS: testproblem.Ones(n - 1)}
+	return testproblem.Case{Name: "chain", Problem: p, Status: model.Optimal, Optimum: float64(n / 2)}
+}
+
+func TestDenseColumnLeavesTheFactorSparse(t *testing.T) {
+	if s := solveCase(t, chain(2000), 2, tolerance); !s.system.Sparse() {
+		t.Error("the factor is dense")
+	}
+}
+
+func TestRepeatedConstraints(t *testing.T) {
+	c := everyKind(1)
+	m := len(c.Problem.RHS)
+	c.Problem.RHS = slices.Concat(c.Problem.RHS, c.Problem.RHS, []float64{0})
+	for k := range c.Problem.Blocks {
+		a := &c.Problem.Blocks[k].A
+		for _, e := range a.Entries {
+			e.Row += int32(m)
+			a.Entries = append(a.Entries, e)
+		}
+	}
+	solveCase(t, c, 1, tolerance)
+}
+
+func TestConstraintThatVanishesOnTheFace(t *testing.T) {
+	c := testproblem.BisectionCycle(10)
+	c.Problem.Blocks[0].Face = [][]float64{testproblem.Ones(10)}
+	s := solveCase(t, c, 1, tolerance)
+	if !s.system.Dropped(len(s.y) - 1) {
+		t.Error("the row of ⟨eeᵀ,X⟩ = 0 is still in the factor")
+	}
+}
+
+func TestFeasibilityProblemNeedsNoMultipliers(t *testing.T) {
+	c := everyKind(2)
+	for k := range c.Problem.Blocks {
+		c.Problem.Blocks[k].C = model.Map{}
+	}
+	c.Optimum = 0
+	if y := solveCase(t, c, 1, tolerance).bestSolution().Y; slices.Max(y) != 0 || slices.Min(y) != 0 {
+		t.Errorf("multipliers %v, want zeros", y)
+	}
+}
+
+func TestRunsRepeat(t *testing.T) {
+	c := testproblem.ThetaCycle(101)
+	if first, second := solveCase(t, c, 2, tolerance), solveCase(t, c, 2, tolerance); !slices.Equal(first.y, second.y) {
+		t.Error("two runs gave different multipliers")
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	for _, c := range testproblem.General() {
+		if p := c.Problem; !p.Linear() || p.ProjectP != nil || p.ProjectQ != nil {
+			if _, err := Solve(t.Context(), p, stage.Control{}); !errors.Is(err, ErrUnsupported) {
+				t.Errorf("%s: error %v, want ErrUnsupported", c.Name, err)
+			}
+		}
+	}
+	if _, err := Solve(t.Context(), testproblem.MaxCutCycle(500).Problem, stage.Control{MaxMemory: 1 << 20}); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("error %v, want ErrTooLarge", err)
+	}
+}
+
+func TestIterationLimitOffersTheBestPoint(t *testing.T) {
+	p := everyKind(0).Problem
+	control, j := newControl(t, p, 1, tolerance)
+	control.MaxIter = 3
+	outcome, err := Solve(t.Context(), p, control)
+	if err != nil || outcome.Reason != stage.OutOfIterations || outcome.Iterations != 3 || j.offers != 1 {
+		t.Errorf("outcome %+v with error %v and %d offers", outcome, err, j.offers)
+	}
+}
+
+// countdown is a context that ends at the given call of Err.
+type countdown struct {
+	context.Context
+	left int
+}
+
+func (c *countdown) Err() error {
+	if c.left--; c.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestCancellationAtAnyMomentLeavesAFinitePoint(t *testing.T) {
+	for _, c := range []testproblem.Case{everyKind(0), testproblem.MaxCutCycle(71), unattained()} {
+		for calls := 0; ; calls += 1 + calls/4 {
+			control, j := newControl(t, c.Problem, 1, tolerance)
+			outcome, err := Solve(&countdown{t.Context(), calls}, c.Problem, control)
+			if err != nil || outcome.Reason != stage.Cancelled && outcome.Reason != stage.Converged {
+				t.Fatalf("%s, after %d calls: outcome %+v with error %v", c.Name, calls, outcome, err)
+			}
+			if outcome.Iterations > 0 && j.offers == 0 || !(j.last.Error() < math.Inf(1)) || math.IsNaN(j.last.Fval) {
+				t.Fatalf("%s, after %d calls: %d offers, the last with %+v", c.Name, calls, j.offers, j.last)
+			}
+			if outcome.Reason == stage.Converged {
+				break
+			}
+		}
+	}
+}

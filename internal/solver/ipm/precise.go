@@ -1,0 +1,101 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/psd"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/twofold"
+)
+
+// preciseSystem solves the Newton equations in double-double arithmetic, with a dense factor. It takes
+// over when the Schur complement is too ill-conditioned for refinement to converge.
+type preciseSystem struct {
+	schur      twofold.Matrix
+	factor     twofold.Factor
+	floor      []float64
+	work       float64 // of an iteration
+	dy, ds, dx []twofold.Number
+}
+
+// turnPrecise changes to double-double arithmetic, if it fits in memory and an iteration would take no
+// more than the given work. It reports whether it did.
+func (s *solver) turnPrecise(affordable float64) bool {
+	if s.precise != nil || s.ctx.Err() != nil {
+		return false
+	}
+	work, bytes := s.preciseCost()
+	if work > affordable || fits(s.bytes+bytes, s.control.MaxMemory) != nil {
+		return false
+	}
+	m, n := len(s.y), len(s.x)
+	s.precise = &preciseSystem{
+		schur: twofold.New(m, m), floor: make([]float64, m), work: work,
+		dy: make([]twofold.Number, m), ds: make([]twofold.Number, n), dx: make([]twofold.Number, n),
+	}
+	s.idle = 0
+	return true
+}
+
+// preciseCost returns the work of an iteration with a preciseSystem, and its memory.
+func (s *solver) preciseCost() (work, bytes float64) {
+	m := float64(len(s.y))
+	work = twofold.CholeskyWork(m) + 4*m*m*twofold.TermWork + s.cones.vectors.PreciseWork()
+	bytes = 22*m*m + 32*float64(len(s.x))
+	for _, b := range s.cones.blocks {
+		work, bytes = work+b.PreciseWork(), bytes+16*12*float64(b.Outer()*b.Outer())
+	}
+	return work, bytes
+}
+
+func (s *solver) factorPrecise() bool {
+	p, c := s.precise, s.cones
+	twofold.Widen(p.ds, s.s)
+	if !c.all(func(b *psd.Block, w *psd.Worker) bool { return b.PreparePrecise(w, own(b, p.ds)) }) {
+		return false
+	}
+	clear(p.schur.Data)
+	c.team.Run(func(part int) {
+		for _, b := range c.blocks {
+			b.AssemblePrecise(c.workers[part], part, p.schur)
+		}
+	})
+	c.vectors.AssemblePrecise(p.schur)
+	shift := twofold.CholeskyError(len(s.y))
+	for j := range p.floor {
+		diagonal := &p.schur.Row(j)[j]
+		if p.floor[j] = shift * math.Abs(diagonal.Hi) / 10; s.system.Dropped(j) {
+			p.floor[j] = math.Inf(1)
+		}
+		*diagonal = diagonal.Add(twofold.Of(shift * diagonal.Hi))
+	}
+	p.factor, _ = twofold.Cholesky(s.ctx, c.team, p.schur, p.floor)
+	s.outcome.Choleskys++
+	s.work += p.work
+	return s.ctx.Err() == nil
+}
+
+func (s *solver) newtonPrecise(aim standard.Aim, d *direction) {
+	p, f, base := s.precise, s.form, s.dx
+	clear(s.ds)
+	s.cones.vectors.Direction(aim, s.ds, base)
+	commit := func() {
+		s.cones.vectors.PreciseDirection(base, p.ds, p.dx)
+		s.cones.each(func(b *psd.Block, w *psd.Worker) { b.CommitPrecise(w, aim, own(b, p.ds), own(b, p.dx)) })
+	}
+	twofold.Widen(p.ds, s.dualResidual.removed)
+	commit()
+	for i, r := range s.primalResidual.removed {
+		slots, values := f.A.Row(i)
+		p.dy[i] = twofold.Of(r).Sub(twofold.SparseDot(slots, values, p.dx))
+	}
+	p.factor.Solve(p.dy)
+	for k := range p.ds {
+		rows, values := f.At.Row(k)
+		p.ds[k] = p.ds[k].Sub(twofold.SparseDot(rows, values, p.dy))
+	}
+	commit()
+	twofold.Round(d.x, p.dx)
+	twofold.Round(d.y, p.dy)
+	twofold.Round(d.s, p.ds)
+}

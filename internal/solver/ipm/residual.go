@@ -1,0 +1,42 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+)
+
+// residual is what the iterate misses of one side's linear equations.
+type residual struct {
+	now, first []float64
+	removed    []float64 // by a full step
+}
+
+func newResidual(n int) residual {
+	return residual{now: make([]float64, n), first: make([]float64, n), removed: make([]float64, n)}
+}
+
+// keep has a full step leave the given multiple of the first residual.
+func (r *residual) keep(multiple float64) { vec.Combine(r.removed, 1, r.now, -multiple, r.first) }
+
+// holdResiduals decides what a step towards the given μ leaves of the residuals.
+//
+// If one side has no interior point, the other's solutions are unbounded, and its iterates grow like μ
+// over the residual until no digit is left. The first residual leads into the interior, so a multiple
+// of it is kept. That falls no faster than μ, and not far below the tolerance, except where its effect
+// on the objective would outweigh the gap.
+func (s *solver) holdResiduals(centre float64) {
+	gap := centre * float64(s.form.Degree())
+	hold := func(r *residual, pace, unit, effect float64) {
+		first, balanced := vec.Norm(r.first), gap/effect
+		paced, floor := min(pace*centre/s.firstMu, balanced/2), min(heldResidual*s.control.Tol*unit/first, balanced)
+		multiple := min(max(paced, floor), heldGrowth*vec.Norm(r.now)/first)
+		if !(multiple > 0) { // there was no first residual
+			multiple = 0
+		}
+		r.keep(multiple)
+	}
+	hold(&s.primalResidual, primalPace, s.primalUnit, math.Abs(vec.Dot(s.y, s.primalResidual.first)))
+	// The judge weighs a negative slack by the whole trace of X, so it gets a margin.
+	hold(&s.dualResidual, dualPace, s.dualUnit, 2*s.dualEffect(s.dualResidual.first))
+}

@@ -1,0 +1,69 @@
+package ipm
+
+// The start, on data of unit length. A larger one costs an iteration or two and some final accuracy; a
+// smaller one leaves problems with large solutions crawling.
+const (
+	primalStart = 10 // times the order and the largest entry of b
+	dualStart   = 1e3
+)
+
+// The steps.
+const (
+	// The relative accuracies of step lengths. The predictor's only sets the centring.
+	predictorAccuracy, correctorAccuracy = 0.1, 0.02
+	// longestStep is far enough that a full step stays clear of the boundary.
+	longestStep = 1.15
+	// A direction is short if it allows less than shortStep on one side, and jammed if the product of its
+	// steps is under jammedProduct. Recentring sooner makes hard problems crawl.
+	shortStep, jammedProduct = 0.1, 0.003
+	// After a short direction μ is raised, by up to mostRaise, if the residuals move the objective by
+	// raisingExcess times the gap.
+	raisingExcess, mostRaise = 1.5, 100
+	// Each further corrector saves a few per cent of the iterations, so one is allowed for each time that
+	// a factorisation costs correctorPrice solves, up to mostCorrectors.
+	correctorPrice, mostCorrectors = 6, 3
+	// leastGap is the smallest gap aimed for, over the tolerance. Less would only cost digits.
+	leastGap = 0.05
+	// The residuals are held at these multiples of the pace of μ, and at heldResidual times the tolerance.
+	// More spares digits, but slows problems whose solutions are large. A step may raise a residual
+	// towards that level by the factor heldGrowth.
+	primalPace, dualPace     = 1.0 / 3, 1
+	heldResidual, heldGrowth = 0.1, 2
+)
+
+// The linear equations.
+const (
+	// The diagonal of the Schur complement is raised by a share of itself, which grows tenfold from
+	// firstShift to lastShift whenever a pivot is lost. Refinement undoes a small shift only.
+	firstShift, lastShift = 1e-15, 1e-11
+	// A free variable is scaled as if it were freeReach typical eigenvalues of X from a bound. More leaves
+	// less for refinement but worsens the condition, which double-double arithmetic can afford.
+	freeReach, preciseFreeReach = 10, 1e3
+	// errorShare is the error allowed in a direction, over the residual that it acts on. The predictor
+	// may have predictorSlack times as much.
+	errorShare, predictorSlack = 0.05, 10
+	// Refinement has so many rounds of so many steps, and gives up after slowSteps that gain under a tenth.
+	refineRounds, refineSteps, slowSteps = 2, 20, 3
+)
+
+// The turn to double-double arithmetic.
+const (
+	// A direction is inexact if its error is this many times its goal.
+	inexact = 3
+	// The turn comes once inexact iterations have taken the work of a precise one, less preciseCredit. After
+	// a stall it comes anyway, unless an iteration would take both preciseLimit and preciseRatio times as long.
+	preciseCredit              = 1e7
+	preciseLimit, preciseRatio = 1e9, 30
+)
+
+// The end.
+const (
+	// A solve has stalled after idleIterations that gain less than a fifth, or after mostIterations.
+	idleIterations, mostIterations = 8, 200
+	// The judge sees a point once its dual infeasibility, which is only bounded here, is within
+	// dualOptimism of passing.
+	dualOptimism = 3
+	// rayAccuracy is that which a ray must have on the scaled data before the judge sees it. A feasible
+	// problem can have such a ray only if its solutions are larger than the reciprocal.
+	rayAccuracy = 1e-8
+)
