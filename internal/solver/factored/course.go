@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lbfgs"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
@@ -30,9 +29,9 @@ func (m *Monitor) Minimise(ctx context.Context, minimizer *lbfgs.Minimizer, take
 	}
 	limit := min(int(Knob("inner", 200)), int(Knob("in0", 20)+Knob("ing", 0.2)*float64(taken)))
 	for !sub.Solved && sub.Steps < limit && step() {
-		sub.Solved = sub.Steps >= int(Knob("minin", 8)) && minimizer.MetricNorm() <= Knob("itol", 0.05)*pull()
+		sub.Solved = sub.Steps >= int(Knob("minin", 8)) && minimizer.MetricNorm() <= m.tightness()*pull()
 	}
-	sub.Solved = sub.Solved || minimizer.MetricNorm() <= Knob("itol", 0.05)*pull()
+	sub.Solved = sub.Solved || minimizer.MetricNorm() <= m.tightness()*pull()
 	for range int(Knob("smooth", 3)) {
 		minimizer.Forget()
 		step()
@@ -45,9 +44,12 @@ func (m *Monitor) Minimise(ctx context.Context, minimizer *lbfgs.Minimizer, take
 func (m *Monitor) PenaltyFactor(sub Subproblem, before, after, dual float64) float64 {
 	slow := after > Knob("rate", 0.4)*before && after > m.Target/2
 	switch {
-	case dual > Knob("dn", 10)*max(after, m.Target/3) && (!sub.Solved || after < m.Target):
+	case (dual > Knob("dn", 10)*max(after, m.Target/3) || after < m.Target && dual > Knob("dn2", 10)*m.Target) && (!sub.Solved || after < Knob("near", 3)*m.Target):
+		if after < Knob("near", 3)*m.Target {
+			return 1 / Knob("dnf2", 2)
+		}
 		return 1 / Knob("dnf", 1.5)
-	case slow && (sub.Solved && dual < Knob("up", 3)*after || dual < after/Knob("up2", 3)), slow && sub.Solved && sub.Steps < int(Knob("short", 0)):
+	case slow && (sub.Solved && dual < Knob("up", 3)*after || dual < after/Knob("up2", 3)), slow && sub.Solved && sub.Steps < int(Knob("short", 25)):
 		return Knob("upf", 1.5)
 	}
 	return 1
@@ -70,4 +72,7 @@ func (m *Monitor) SetPenalty(x []float64, unit float64) float64 {
 	return Knob("beta2", 1) * unit / m.RowScale(x)
 }
 
-var _ = vec.Dot
+func (m *Monitor) tightness() float64 {
+	ratio := Knob("tk", 3) * max(m.last.Equalities, m.last.Sets, m.Target) / max(m.last.Dual, m.Target)
+	return Knob("itol", 0.05) * min(1, math.Pow(ratio, Knob("tp", 0)))
+}

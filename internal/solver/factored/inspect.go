@@ -39,7 +39,6 @@ type Inspector struct {
 
 	image, weights, gradient []float64
 	spectra                  []spectrum
-	slackScale               float64
 }
 
 func newInspector(p *Problem, control stage.Control) *Inspector {
@@ -179,7 +178,7 @@ func (in *Inspector) scalarSlack() []float64 {
 // findNegative fills the spectra. An eigenvalue of block k that is above −harmless(k), in the
 // model's units, need not be found.
 func (in *Inspector) findNegative(ctx context.Context, x []float64, harmless func(k int) float64) error {
-	budget := (in.Work - in.lastWork) * stage.Work(Knob("search", searchShare)*in.effort)
+	budget := (in.Work - in.lastWork) * stage.Work(Knob("search", 0.12)*in.effort)
 	failures := make([]error, len(in.Blocks))
 	in.Team.Each(len(in.Blocks), func(k, _ int) {
 		if b := &in.Blocks[k]; b.N <= smallOrder {

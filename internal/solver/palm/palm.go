@@ -80,7 +80,7 @@ const (
 func newRun(monitor *factored.Monitor, w *weight.Weight, wanted weight.Kind, start factored.Iterate) *run {
 	p := monitor.Problem
 	r := &run{Monitor: monitor, lagrangian: newLagrangian(p, w, start.Y), wanted: wanted, x: start.X,
-		minimizer: lbfgs.New(p.Team, int(knob("mem", 4))), metric: factored.NewMetric(p), unit: p.GradientScale(start.X)}
+		minimizer: lbfgs.New(p.Team, int(knob("mem", 3))), metric: factored.NewMetric(p), unit: p.GradientScale(start.X)}
 	r.minimizer.Function, r.minimizer.Preconditioner = r.lagrangian, r.metric
 	r.beta = cmp.Or(max(0, r.State[penaltyKey]), knob("beta", 3)*r.unit)
 	r.shift = cmp.Or(max(0, r.State[shiftKey]), knob("xshift", 1e-3))

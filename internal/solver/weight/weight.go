@@ -132,6 +132,7 @@ func solveWork(entries int64) stage.Work { return stage.Work(10*entries) * stage
 func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work, struggles int) {
 	j, unlimited := w.gradients(), stage.Work(math.Inf(1))
 	spent, appetite := w.problem.Work+freeWork, stage.Work(int(1)<<min(struggles, maxStruggles))
+	exactShare := stage.Work(factored.Knob("xs", 0.25)) * appetite
 	auto := func(apply, setUp stage.Work) bool { return wanted == Auto && apply <= appetite*step && setUp <= spent }
 	switch {
 	case wanted == None || wanted == Diagonal:
@@ -139,7 +140,7 @@ func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work, strug
 	case w.IsDiagonal() || len(w.inverse) == 0:
 		w.Kind = Diagonal
 	case wanted == Exact && w.ExactWithin(ctx, unlimited, unlimited),
-		wanted == Auto && w.ExactWithin(ctx, min(spent, refreshSteps*appetite*step+freeWork), max(1, appetite/4)*step+freeWork/1000):
+		wanted == Auto && w.ExactWithin(ctx, min(spent, refreshSteps*exactShare*step+freeWork/4), exactShare*step+freeWork/1000):
 		w.Kind = Exact
 	case (wanted == Exact || wanted == Incomplete || struggles > 0 && auto(incompleteWork(j.pairs)/2, 10*j.assemblyWork())) && w.assemble():
 		w.Kind = Incomplete
