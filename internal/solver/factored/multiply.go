@@ -12,7 +12,7 @@ import (
 func (op *Operator) Multiply(dst, weights, x []float64) { op.MultiplyThen(dst, weights, x, nil) }
 
 // MultiplyThen is Multiply, and calls then on each finished segment, from the part that owns it.
-func (op *Operator) MultiplyThen(dst, weights, x []float64, then func(seg Segment, part int)) {
+func (op *Operator) MultiplyThen(dst, weights, x []float64, then func(Segment)) {
 	op.plan()
 	s := op.space
 	for _, low := range op.lowRank {
@@ -66,7 +66,7 @@ func (op *Operator) multiplySegments(part int) {
 		op.assemble(c.weights, int(op.full.Ptr[b.FirstRow+seg.Lo]), int(op.full.Ptr[b.FirstRow+seg.Hi]))
 		op.multiplySegment(b.Rows(c.dst), b.Rows(c.x), b.Width, seg, part)
 		if c.then != nil {
-			c.then(seg, part)
+			c.then(seg)
 		}
 	}
 	lo, hi := par.Span(s.Scalars, part, len(op.multiplying))

@@ -68,7 +68,7 @@ func (l *lowRankPart) project(s *Space, buffer int, r []float64, width int) dens
 type operatorCall struct {
 	x, d, dst, weights []float64
 	cross, gram        []float64
-	then               func(Segment, int)
+	then               func(Segment)
 }
 
 // Segment is a run of rows of one block.

@@ -10,6 +10,8 @@ const (
 	chunk = 512
 	// threadedLength is the length from which a pass pays for a second thread.
 	threadedLength = 4096
+	// Inner products are summed in this many runs of chunks, so that threads do not change their digits.
+	maxRuns = 48
 )
 
 // history holds the pairs s = Δx and z = P·Δg, P being the preconditioner, in single precision. The
@@ -25,7 +27,7 @@ type history struct {
 	coef     []float64
 	alpha    []float64
 	gamma    float64     // the scale of P
-	partial  [][]float64 // a part's share of the inner products
+	partial  [][]float64 // a run's share of the inner products
 
 	pass                 passArguments
 	recordPart, stepPart func(part int)
@@ -42,10 +44,10 @@ func newHistory(team *par.Team, slots int) *history {
 	h := &history{team: team, slots: slots, order: make([]int, 0, slots),
 		sy: make([]float64, slots*slots), zy: make([]float64, slots*slots),
 		dots: make([]float64, 2*slots), coef: make([]float64, 2*slots), alpha: make([]float64, slots)}
-	for range team.Size() {
+	for range maxRuns {
 		h.partial = append(h.partial, vec.Aligned(2*slots + 16)[:2*slots+3])
 	}
-	h.recordPart, h.stepPart = h.recordChunks, h.stepChunks
+	h.recordPart, h.stepPart = h.recordRuns, h.stepChunks
 	return h
 }
 
@@ -61,6 +63,8 @@ func (h *history) reset(n int) {
 func (h *history) forget() { h.order, h.filled = h.order[:0], 0 }
 
 func (h *history) chunks() int { return (h.n + chunk - 1) / chunk }
+
+func (h *history) runs() int { return max(1, min(maxRuns, h.chunks())) }
 
 func (h *history) parts() int {
 	if h.n < threadedLength {
@@ -84,7 +88,7 @@ func (h *history) record(from, to *point) (normSquared float64) {
 	h.pass = passArguments{from: from, to: to, slot: slot}
 	h.run(h.recordPart)
 	total := h.partial[0]
-	for _, share := range h.partial[1:h.parts()] {
+	for _, share := range h.partial[1:h.runs()] {
 		vec.Axpy(1, share, total)
 	}
 	tail := total[2*h.slots:]
@@ -123,11 +127,17 @@ func (h *history) freeSlot() int {
 	return slot
 }
 
-func (h *history) recordChunks(part int) {
-	from, to, out := h.pass.from, h.pass.to, h.partial[part]
+func (h *history) recordRuns(part int) {
+	for run, last := par.Span(h.runs(), part, h.parts()); run < last; run++ {
+		h.recordRun(run)
+	}
+}
+
+func (h *history) recordRun(run int) {
+	from, to, out := h.pass.from, h.pass.to, h.partial[run]
 	clear(out)
 	tail := out[2*h.slots:]
-	first, last := par.Span(h.chunks(), part, h.parts())
+	first, last := par.Span(h.chunks(), run, h.runs())
 	for c := first; c < last; c++ {
 		lo, hi := c*chunk, min((c+1)*chunk, h.n)
 		columns := h.data[c*chunk*2*h.slots:]

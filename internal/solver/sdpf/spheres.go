@@ -18,18 +18,15 @@ type spheres struct {
 	radial   []float64 // −⟨G_i,R_i⟩/‖R_i‖² for each row
 	along    []float64 // the same for a direction
 	inverse  []float64 // −1/‖R_i‖²
-	values   []float64 // each part's ⟨G,R⟩, a cache line apart
 
 	x, g        []float64
 	retractPart func(part int)
-	projectRows func(seg factored.Segment, part int)
+	projectRows func(seg factored.Segment)
 }
-
-const cacheLine = 16
 
 func newSpheres(p *factored.Problem) *spheres {
 	s := &spheres{problem: p, gradient: newObjectiveGradient(p), radial: make([]float64, p.MatrixRows),
-		along: make([]float64, p.MatrixRows), inverse: make([]float64, p.MatrixRows), values: make([]float64, cacheLine*p.Team.Size())}
+		along: make([]float64, p.MatrixRows), inverse: make([]float64, p.MatrixRows)}
 	for i, squared := range p.Diagonal {
 		s.inverse[i] = -1 / squared
 	}
@@ -47,20 +44,15 @@ func (s *spheres) Evaluate(x, g []float64) float64 {
 		p.Team.Run(s.retractPart)
 	}
 	p.Work += stage.Work(8*p.Len) * stage.StreamedFlop
-	clear(s.values)
 	if !p.Objective.Linear() {
 		value := s.gradient.evaluate(x, g)
 		for k, b := range p.Blocks {
-			s.project(factored.Segment{Block: k, Hi: b.N}, 0)
+			s.project(factored.Segment{Block: k, Hi: b.N})
 		}
 		return value / 2
 	}
 	op.MultiplyThen(g, nil, x, s.projectRows)
-	value := 0.0
-	for _, share := range s.values {
-		value += share
-	}
-	return value / 2
+	return -vec.Dot(s.radial, p.Diagonal) / 2 // ⟨G,R⟩
 }
 
 func (s *spheres) retract(part int) {
@@ -78,17 +70,12 @@ func (s *spheres) retract(part int) {
 	}
 }
 
-func (s *spheres) project(seg factored.Segment, part int) {
+func (s *spheres) project(seg factored.Segment) {
 	b := &s.problem.Blocks[seg.Block]
 	lo, hi := seg.Lo*b.Width, seg.Hi*b.Width
 	r, g, radial := b.Rows(s.x)[lo:hi], b.Rows(s.g)[lo:hi], s.radial[b.FirstRow+seg.Lo:b.FirstRow+seg.Hi]
 	rows.Dots(radial, g, r, b.Width)
-	sum := 0.0
-	for i, inverse := range s.inverse[b.FirstRow+seg.Lo:][:len(radial)] {
-		sum += radial[i]
-		radial[i] *= inverse
-	}
-	s.values[cacheLine*part] += sum
+	vec.Mul(radial, radial, s.inverse[b.FirstRow+seg.Lo:][:len(radial)])
 	rows.AddScaled(g, g, radial, r, b.Width)
 }
 
