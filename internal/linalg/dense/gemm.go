@@ -62,10 +62,10 @@ func (p *product) run(w crew) {
 		}
 	case n == 1 || m == 1 && p.reach >= n:
 		p.withVector(w)
+	case max(m, n) <= blockCols && depth >= 4*max(m, n) && m*n*depth >= parallelProduct:
+		p.splitDepth(w.team, min(depthParts, 2*(m*n*depth/parallelProduct)))
 	case parts == 1:
 		p.block(0, m, 0, n)
-	case max(m, n) <= blockCols && depth >= 4*max(m, n):
-		p.splitDepth(w.team, parts)
 	default:
 		p.splitOutput(w.team, parts)
 	}
@@ -143,6 +143,9 @@ func (t outputTasks) do(item int) {
 	}
 }
 
+// depthParts is the most shares of the inner dimension. It ignores the team, so that the digits do too.
+const depthParts = 8
+
 // depthTasks gives each part a share of the inner dimension, and its own C.
 type depthTasks struct {
 	product
@@ -169,5 +172,5 @@ func (t depthTasks) do(part int) {
 	if part > 0 {
 		t.c, t.beta = t.partials.Slice((part-1)*m, part*m, 0, n), 0
 	}
-	t.run(crew{ctx: t.ctx})
+	t.block(0, m, 0, n)
 }

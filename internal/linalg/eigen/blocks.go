@@ -58,11 +58,20 @@ func eachStrip(lo, hi int, visit func(lo, hi int)) {
 	}
 }
 
+// totalShares is the number of shares in a long sum. It ignores the team, so that the digits do too.
+const totalShares = 8
+
 // total adds up, in a fixed order, the size numbers that task finds for each share of the rows.
 func (b blocks) total(columns, size int, task func(sums []float64, lo, hi int)) []float64 {
-	gap := padded(size)
-	all := vec.Aligned(b.parts(columns) * gap)
-	b.share(columns, func(part, lo, hi int) { task(all[part*gap:][:size], lo, hi) })
+	gap, shares := padded(size), 1
+	if b.n*columns >= parallelFrom {
+		shares = totalShares
+	}
+	all := vec.Aligned(shares * gap)
+	b.team.Each(shares, func(share, _ int) {
+		lo, hi := par.Span(b.n, share, shares)
+		task(all[share*gap:][:size], lo, hi)
+	})
 	for at := gap; at < len(all); at += gap {
 		vec.Axpy(1, all[at:][:size], all)
 	}

@@ -49,7 +49,7 @@ func (m *Monitor) PenaltyFactor(sub Subproblem, before, after, dual float64) flo
 			return 1 / Knob("dnf2", 2)
 		}
 		return 1 / Knob("dnf", 1.5)
-	case slow && (sub.Solved && dual < Knob("up", 3)*after || dual < after/Knob("up2", 3)), slow && sub.Solved && sub.Steps < int(Knob("short", 25)):
+	case slow && (sub.Solved && dual < Knob("up", 3)*after || dual < after/Knob("up2", 3)), slow && sub.Solved && sub.Steps < int(Knob("short", 25)) && dual < 30*after:
 		return Knob("upf", 1.5)
 	}
 	return 1
@@ -59,7 +59,7 @@ func (m *Monitor) PenaltyFactor(sub Subproblem, before, after, dual float64) flo
 // the one given.
 func (m *Monitor) AdaptRanks(x []float64, found Inspection, penalty float64) ([]float64, *Escape) {
 	share := min(Knob("tmax", 1e-2), max(resolution, Knob("trunc", 0.1)*math.Sqrt(min(found.Pfeas, found.Error()))))
-	return m.ChangeRanks(x, RankRule{Share: share, Stiffness: Knob("stiff", 1e3) * penalty, Rotate: true,
+	return m.ChangeRanks(x, RankRule{Share: share, Stiffness: Knob("stiff", 1e3) * penalty, Rotate: true, Noise: Knob("noise", 2),
 		Grow: found.Dual > Knob("growif", 0.3)*m.Target})
 }
 

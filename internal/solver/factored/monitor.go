@@ -26,6 +26,7 @@ type Monitor struct {
 	best      *model.Solution
 	bestError float64
 	bestWork  stage.Work // when the error last halved
+	refusedAt stage.Work // when the judge last refused an iterate
 	halved    float64
 	idle      int // reviews since then
 	current   Iterate
@@ -106,14 +107,16 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 	}
 	m.last = found
 	estimate := found.Error()
-	if estimate <= m.Target {
+	if estimate <= m.Target || estimate <= m.Control.Tol && m.Work > retryWork*m.refusedAt && m.refusedAt > 0 {
 		judged := m.Control.Judge.Offer(m.Current())
 		Trace("offer %+v", judged)
 		if judged.Optimal(m.Control.Tol) {
 			m.Reason, m.best = stage.Converged, nil
 			return found, true
 		}
-		m.Target = estimate * max(0.2, min(0.7, m.Control.Tol/judged.Error()))
+		// The next estimate should be so low that the same misjudgement would not matter.
+		m.Target = max(0.3*m.Target, min(0.7*m.Target, estimate*m.Control.Tol/judged.Error()))
+		m.refusedAt = m.Work
 		m.effort = min(2*m.effort, maxEffort)
 	} else if min(estimate, roughError) <= m.bestError {
 		m.best = m.Current()
@@ -129,6 +132,8 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 
 const (
 	maxEffort = 16
+	// After a refusal, an iterate that misses Target is offered too once the work has grown by this factor.
+	retryWork = 1.25
 	// No solution is sought whose trace, with the equalities scaled to norm 1, exceeds runaway.
 	runaway = 1e14
 	// Errors above roughError say little about which iterate is better, so the later one is kept.

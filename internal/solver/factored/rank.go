@@ -65,6 +65,8 @@ type RankRule struct {
 	// Singular values below this share of the largest are dropped, unless S would turn negative:
 	// removing σ²·uuᵀ from X lowers uᵀSu by up to Stiffness·σ².
 	Share, Stiffness float64
+	// A negative eigenvalue counts if it is this many times ‖S·R‖/‖R‖, which an inexact R explains.
+	Noise float64
 	Grow             bool // make room for an escape
 	Rotate           bool // turn each R to its principal axes even if its rank stays
 }
@@ -84,7 +86,7 @@ func (in *Inspector) ChangeRanks(x []float64, rule RankRule) ([]float64, *Escape
 	for i, value := range slack {
 		largest, lowest = max(largest, math.Abs(x[in.ScalarOffset+i])), min(lowest, value)
 	}
-	limit := min(Knob("eshare", 0.03)*lowest, -Knob("noise", 2)*vec.Norm(in.gradient)/vec.Norm(x))
+	limit := min(Knob("eshare", 0.03)*lowest, -rule.Noise*vec.Norm(in.gradient)/vec.Norm(x))
 	if !rule.Grow || !in.mayGrow(in.Len+in.Len/4) {
 		limit = math.Inf(-1)
 	}

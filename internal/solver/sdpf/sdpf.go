@@ -20,6 +20,9 @@ const trustedDual = 1e-3
 // PALM takes over once the error has not halved for this many reviews and this share of the work.
 const idleReviews, idleShare = 40, 0.7
 
+// On large spheres a few more steps cost less than a point that the judge refuses.
+const cautiousRows, caution = 1500, 0.5
+
 var knob = factored.Knob
 
 // manifold is the objective on the feasible set: Evaluate retracts its point and projects the gradient.
@@ -87,11 +90,14 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 
 func newRun(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alone bool, start factored.Iterate) *run {
 	p := monitor.Problem
-	r := &run{Monitor: monitor, it: start, alone: alone, minimizer: lbfgs.New(p.Team, int(knob("smem", 4)))}
+	r := &run{Monitor: monitor, it: start, alone: alone, minimizer: lbfgs.New(p.Team, int(knob("smem", 2)))}
 	r.unit = p.GradientScale(start.X)
 	p.Objective.Penalty = monitor.SetPenalty(start.X, r.unit)
 	if p.Diagonal != nil && !p.Restricted() {
 		r.manifold = newSpheres(p)
+		if p.MatrixRows > cautiousRows && p.Objective.Linear() {
+			r.Target *= caution
+		}
 	} else {
 		r.variety = newVariety(ctx, monitor, newGramSolver(monitor, w, alone), start.Y)
 		r.manifold = r.variety
@@ -176,9 +182,9 @@ func (r *run) adapt(ctx context.Context, found factored.Inspection, sub factored
 		r.Objective.Penalty *= r.PenaltyFactor(sub, r.last.Sets, found.Sets, found.Dual)
 		x, escape = r.AdaptRanks(r.it.X, found, r.Objective.Penalty)
 	} else {
-		r.goal = r.minimizer.GradientNorm() * min(0.5, max(knob("gred", 0.1), 0.7*r.Target/found.Dual))
-		share := min(knob("stmax", 0.03), max(1e-7, knob("strunc", 1)*math.Sqrt(found.Error())))
-		x, escape = r.ChangeRanks(r.it.X, factored.RankRule{Share: share, Grow: found.Dual > r.Target, Rotate: r.metric != nil})
+		r.goal = r.minimizer.GradientNorm() * min(0.5, max(knob("gred", 0.05), 0.7*r.Target/found.Dual))
+		share := min(knob("stmax", 0.03), max(1e-7, knob("strunc", 2.5)*math.Sqrt(found.Error())))
+		x, escape = r.ChangeRanks(r.it.X, factored.RankRule{Share: share, Noise: knob("snoise", 0.5), Grow: found.Dual > r.Target, Rotate: r.metric != nil})
 	}
 	changed := escape != nil || len(x) > 0 && &x[0] != &r.it.X[0]
 	r.it.X = x
