@@ -84,8 +84,12 @@ func (s *solver) measure() {
 
 // dualEffect is what a dual residual can hide in the objective.
 func (s *solver) dualEffect(r []float64) float64 {
-	k := s.form.Free
-	return vec.Norm(s.x[:k])*vec.Norm(r[:k]) + math.Abs(vec.Dot(s.x[k:], r[k:]))
+	free := s.form.Free
+	effect := math.Abs(vec.Dot(s.x[free:], r[free:]))
+	for k, x := range s.x[:free] {
+		effect += math.Abs(x * r[k])
+	}
+	return effect
 }
 
 // verdict says why to stop at the current point, if at all.
@@ -108,7 +112,7 @@ func (s *solver) verdict() stage.Reason {
 		return observed
 	case s.outcome.Iterations >= s.control.MaxIter:
 		return stage.OutOfIterations
-	case s.stalled() && !s.turnPrecise(max(preciseLimit, preciseRatio*factorWork(s.cones, s.system))), s.outcome.Iterations >= mostIterations:
+	case s.stalled() && !s.turnPreciseAtNeed(), s.outcome.Iterations >= mostIterations:
 		return stage.Stalled
 	}
 	return ""

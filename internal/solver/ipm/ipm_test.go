@@ -103,6 +103,18 @@ func TestFeasibilityProblemNeedsNoMultipliers(t *testing.T) {
 	}
 }
 
+func TestFreeVariablesOfAnyScale(t *testing.T) {
+	for _, scale := range []float64{1e-4, 1e4} {
+		c := testproblem.Planted(3, 60, shape(model.Free, 30), shape(model.Nonnegative, 60), shape(model.SecondOrder, 20))
+		for _, m := range []*model.Map{&c.Problem.Blocks[0].A, &c.Problem.Blocks[0].C} {
+			for k := range m.Entries {
+				m.Entries[k].Value *= scale
+			}
+		}
+		solveCase(t, c, 1, tolerance)
+	}
+}
+
 func TestRunsRepeat(t *testing.T) {
 	c := testproblem.ThetaCycle(101)
 	if first, second := solveCase(t, c, 2, tolerance), solveCase(t, c, 2, tolerance); !slices.Equal(first.y, second.y) {
@@ -147,7 +159,7 @@ func (c *countdown) Err() error {
 }
 
 func TestCancellationAtAnyMomentLeavesAFinitePoint(t *testing.T) {
-	for _, c := range []testproblem.Case{everyKind(0), testproblem.MaxCutCycle(71), unattained()} {
+	for _, c := range []testproblem.Case{everyKind(0), testproblem.MaxCutCycle(71), unattained(0)} {
 		for calls := 0; ; calls += 1 + calls/4 {
 			control, j := newControl(t, c.Problem, 1, tolerance)
 			outcome, err := Solve(&countdown{t.Context(), calls}, c.Problem, control)

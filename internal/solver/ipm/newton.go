@@ -25,10 +25,10 @@ func (s *solver) factor() bool {
 		reach = vec.Norm(cones) / math.Sqrt(float64(f.Degree()))
 	}
 	if s.precise != nil {
-		s.cones.vectors.Prepare(s.x, s.s, preciseFreeReach*reach, s.mu)
+		s.cones.vectors.Prepare(s.x, s.s, preciseFreeReach*reach, s.mu/max(1, s.freeScale))
 		return s.factorPrecise()
 	}
-	s.cones.vectors.Prepare(s.x, s.s, freeReach*reach, s.mu)
+	s.cones.vectors.Prepare(s.x, s.s, freeReach*reach, s.mu/s.freeScale)
 	s.cones.each(func(b *psd.Block, w *psd.Worker) { b.Prepare(w) })
 	for {
 		s.cones.assemble(s.system)

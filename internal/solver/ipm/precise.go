@@ -3,6 +3,7 @@ package ipm
 import (
 	"math"
 
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/psd"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/twofold"
@@ -35,6 +36,16 @@ func (s *solver) turnPrecise(affordable float64) bool {
 	}
 	s.idle = 0
 	return true
+}
+
+// turnPreciseAtNeed is turnPrecise for when float64 can go no further.
+func (s *solver) turnPreciseAtNeed() bool {
+	return s.turnPrecise(max(preciseLimit, preciseRatio*factorWork(s.cones, s.system)))
+}
+
+// ruinous reports whether the direction's error would undo much of the primal feasibility gained.
+func (s *solver) ruinous() bool {
+	return !(s.d.missed*s.primalGoal < ruinFactor*max(vec.Norm(s.primalResidual.now), 10*s.control.Tol*s.primalUnit))
 }
 
 // preciseCost returns the work of an iteration with a preciseSystem, and its memory.
@@ -98,4 +109,5 @@ func (s *solver) newtonPrecise(aim standard.Aim, d *direction) {
 	twofold.Round(d.x, p.dx)
 	twofold.Round(d.y, p.dy)
 	twofold.Round(d.s, p.ds)
+	d.missed = 0
 }

@@ -52,24 +52,39 @@ func TestBothArithmeticsGiveOneDirection(t *testing.T) {
 	}
 }
 
-// unattained minimises 2⟨uvᵀ,X⟩ subject to ⟨uuᵀ,X⟩ = 0 and tr X = 1, for orthogonal u and v. No
-// feasible X is positive definite, and the dual reaches the optimum of 0 only in the limit.
-func unattained() testproblem.Case {
-	u, v := []float64{1, 2, 2}, []float64{2, 1, -2}
-	var c []model.Entry
-	a := testproblem.Outer(0, 1, u)
-	for i := range 3 {
-		a = append(a, testproblem.Entry(1, i, i, 1))
-		for j := i; j < 3; j++ {
-			c = append(c, testproblem.Entry(0, i, j, (u[i]*v[j]+v[i]*u[j])/9))
+// unattained adds ⟨uuᵀ,X⟩ = 0 to a planted problem, for a null vector u of its solution, and uvᵀ + vuᵀ
+// to its objective. That leaves the optimum alone, but no feasible X is positive definite, and the dual
+// reaches the optimum only in the limit.
+func unattained(seed uint64) testproblem.Case {
+	const n, m = 8, 12
+	c := testproblem.Planted(seed, m, shape(model.Semidefinite, n))
+	r, u, v := c.Solution.Blocks[0], testproblem.Ones(n), make([]float64, n)
+	for column := range r.Rank { // the columns are orthogonal
+		for i := range v {
+			v[i] = r.Data[i*r.Rank+column]
+		}
+		floats.AddScaled(u, -floats.Dot(u, v)/floats.Dot(v, v), v)
+	}
+	block := &c.Problem.Blocks[0]
+	block.A = testproblem.Sparse(slices.Concat(block.A.Entries, testproblem.Outer(m, 1, u))...)
+	for i := range n {
+		for j := i; j < n; j++ {
+			block.C.Entries = append(block.C.Entries, testproblem.Entry(0, i, j, u[i]*v[j]+v[i]*u[j]))
 		}
 	}
-	block := model.Block{Kind: model.Semidefinite, N: 3, A: testproblem.Sparse(a...), C: testproblem.Sparse(c...)}
-	return testproblem.Case{Name: "unattained", Problem: &model.Problem{Blocks: []model.Block{block}, RHS: []float64{0, 1}}, Status: model.Optimal}
+	block.C.Canonicalize()
+	c.Problem.RHS = append(c.Problem.RHS, 0)
+	return c
 }
 
-func TestIllPosedProblemTurnsPrecise(t *testing.T) {
-	if s := solveCase(t, unattained(), 1, tolerance/10); s.precise == nil {
-		t.Error("the solve stayed in float64, so it tests nothing")
+func TestIllPosedProblemsTurnPrecise(t *testing.T) {
+	turned := 0
+	for seed := range uint64(10) {
+		if solveCase(t, unattained(seed), 1, tolerance).precise != nil {
+			turned++
+		}
+	}
+	if turned == 0 {
+		t.Error("every solve stayed in float64")
 	}
 }

@@ -1,6 +1,8 @@
 package ipm
 
 import (
+	"math"
+
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 )
@@ -14,7 +16,11 @@ type refiner struct {
 	residual, total      []float64
 	corrections, images  [][]float64
 	ds, dx               []float64
+	// The two parts of the last direction's residual, before refinement and after.
+	raw, left errorParts
 }
+
+type errorParts struct{ primal, free float64 }
 
 func newRefiner(f *standard.Form) refiner {
 	n := len(f.B) + f.Free
@@ -27,6 +33,7 @@ var linear = standard.Aim{Linear: true}
 func (s *solver) refine(d *direction, slack float64) (missed float64) {
 	s.setGoals()
 	missed = s.missed(d)
+	s.raw = s.left
 	for round := 0; round < refineRounds && missed > slack; round++ {
 		if !(s.minimiseResidual(missed, slack) < 0.9*missed) {
 			break
@@ -60,7 +67,23 @@ func (s *solver) missed(d *direction) float64 {
 	s.form.A.MulVec(s.rows, d.x)
 	vec.Combine(s.residual[:m], 1/s.primalGoal, s.primalResidual.removed, -1/s.primalGoal, s.rows)
 	vec.Scale(s.residual[m:], 1/s.freeGoal, d.s)
-	return vec.Norm(s.residual)
+	s.left = errorParts{vec.Norm(s.residual[:m]), vec.Norm(s.residual[m:])}
+	return math.Hypot(s.left.primal, s.left.free)
+}
+
+// balanceFree adapts the weight of the free variables. Too little leaves their dual equations unmet, and
+// too much drowns the rest of the Schur complement in rounding. It moves when that spares one part of
+// the error at no cost to the other, or when refinement has failed.
+func (s *solver) balanceFree() {
+	const step = 10
+	failed := s.d.missed > inexact
+	switch raw, left := s.raw, s.left; {
+	case s.form.Free == 0 || s.precise != nil:
+	case failed && left.free > left.primal, raw.free > 1 && step*raw.primal < 1:
+		s.freeScale *= step
+	case failed && step*left.free < left.primal, step*raw.primal > 1 && step*raw.free < 1:
+		s.freeScale /= step
+	}
 }
 
 // minimiseResidual sets total to the best correction that it finds, and returns the norm that remains.

@@ -28,15 +28,14 @@ func (r *residual) keep(multiple float64) { vec.Combine(r.removed, 1, r.now, -mu
 func (s *solver) holdResiduals(centre float64) {
 	gap := centre * float64(s.form.Degree())
 	hold := func(r *residual, pace, unit, effect float64) {
-		first, balanced := vec.Norm(r.first), gap/effect
-		paced, floor := min(pace*centre/s.firstMu, balanced/2), min(heldResidual*s.control.Tol*unit/first, balanced)
-		multiple := min(max(paced, floor), heldGrowth*vec.Norm(r.now)/first)
+		first := vec.Norm(r.first)
+		level := max(pace*centre/s.firstMu, heldResidual*s.control.Tol*unit/first)
+		multiple := min(level, gap/effect, heldGrowth*vec.Norm(r.now)/first)
 		if !(multiple > 0) { // there was no first residual
 			multiple = 0
 		}
 		r.keep(multiple)
 	}
 	hold(&s.primalResidual, primalPace, s.primalUnit, math.Abs(vec.Dot(s.y, s.primalResidual.first)))
-	// The judge weighs a negative slack by the whole trace of X, so it gets a margin.
-	hold(&s.dualResidual, dualPace, s.dualUnit, 2*s.dualEffect(s.dualResidual.first))
+	hold(&s.dualResidual, dualPace, s.dualUnit, s.dualEffect(s.dualResidual.first))
 }

@@ -33,6 +33,7 @@ type solver struct {
 	d, trial   direction
 	correctors int     // beyond the first
 	shift      float64 // of the Schur complement's diagonal
+	freeScale  float64 // multiplies the weights of the free variables
 	refiner
 	precise     *preciseSystem // nil while float64 will do
 	inexactWork float64        // of the iterations whose directions were inexact
@@ -49,7 +50,7 @@ func newSolver(ctx context.Context, control stage.Control, f *standard.Form, con
 		point: newPoint(f), d: direction{point: newPoint(f)}, trial: direction{point: newPoint(f)},
 		primalResidual: newResidual(len(f.B)), dualResidual: newResidual(len(f.C)),
 		slots: make([]float64, len(f.C)), rows: make([]float64, len(f.B)),
-		gauge: newGauge(f), refiner: newRefiner(f), shift: firstShift,
+		gauge: newGauge(f), refiner: newRefiner(f), shift: firstShift, freeScale: 1,
 		correctors: int(min(mostCorrectors, factorWork(cones, system)/(correctorPrice*solveWork(cones, system)))),
 	}
 }
@@ -77,8 +78,10 @@ func (s *solver) iterate() bool {
 		return false
 	}
 	s.correct(s.predict())
+	s.balanceFree()
 	if !(s.d.missed <= inexact) {
-		if s.inexactWork += s.work - before; s.turnPrecise(s.inexactWork + preciseCredit) {
+		s.inexactWork += s.work - before
+		if s.turnPrecise(s.inexactWork+preciseCredit) || s.ruinous() && s.turnPreciseAtNeed() {
 			return s.iterate()
 		}
 	}

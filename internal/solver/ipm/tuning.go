@@ -36,8 +36,8 @@ const (
 	// The diagonal of the Schur complement is raised by a share of itself, which grows tenfold from
 	// firstShift to lastShift whenever a pivot is lost. Refinement undoes a small shift only.
 	firstShift, lastShift = 1e-15, 1e-11
-	// A free variable is scaled as if it were freeReach typical eigenvalues of X from a bound. More leaves
-	// less for refinement but worsens the condition, which double-double arithmetic can afford.
+	// A free variable is at first scaled as if it were freeReach typical eigenvalues of X from a bound. More
+	// leaves less for refinement but worsens the condition, which double-double arithmetic can afford.
 	freeReach, preciseFreeReach = 10, 1e3
 	// errorShare is the error allowed in a direction, over the residual that it acts on. The predictor
 	// may have predictorSlack times as much.
@@ -50,8 +50,10 @@ const (
 const (
 	// A direction is inexact if its error is this many times its goal.
 	inexact = 3
-	// The turn comes once inexact iterations have taken the work of a precise one, less preciseCredit. After
-	// a stall it comes anyway, unless an iteration would take both preciseLimit and preciseRatio times as long.
+	// The turn comes once inexact iterations have taken the work of a precise one, less preciseCredit.
+	// After a stall, or before a step that multiplies the primal residual by ruinFactor, it comes anyway,
+	// unless an iteration would take both preciseLimit and preciseRatio times as long.
+	ruinFactor                 = 10
 	preciseCredit              = 1e7
 	preciseLimit, preciseRatio = 1e9, 30
 )
