@@ -17,7 +17,7 @@ type Subproblem struct {
 // Minimise takes steps, and calls stepped after each, until the gradient is small beside pull, the
 // size that the coming step of the multipliers would give it. The steps taken before bound their
 // number, since early subproblems, whose rank is too low, are not worth solving.
-func (m *Monitor) Minimise(ctx context.Context, minimizer *lbfgs.Minimizer, taken int, pull func() float64, stepped func()) (sub Subproblem) {
+func (m *Monitor) Minimise(ctx context.Context, minimizer *lbfgs.Minimizer, taken int, movement func() float64, stepped func()) (sub Subproblem) {
 	step := func() bool {
 		if ctx.Err() != nil || m.Stopped() || !minimizer.Step() {
 			return false
@@ -29,9 +29,9 @@ func (m *Monitor) Minimise(ctx context.Context, minimizer *lbfgs.Minimizer, take
 	}
 	limit := min(int(Knob("inner", 200)), int(Knob("in0", 20)+Knob("ing", 0.2)*float64(taken)))
 	for !sub.Solved && sub.Steps < limit && step() {
-		sub.Solved = sub.Steps >= int(Knob("minin", 8)) && minimizer.MetricNorm() <= m.tightness()*pull()
+		sub.Solved = sub.Steps >= int(Knob("minin", 8)) && minimizer.Decrement() <= square(m.tightness())*movement()
 	}
-	sub.Solved = sub.Solved || minimizer.MetricNorm() <= m.tightness()*pull()
+	sub.Solved = sub.Solved || minimizer.Decrement() <= square(m.tightness())*movement()
 	for range int(Knob("smooth", 3)) {
 		minimizer.Forget()
 		step()
@@ -74,5 +74,5 @@ func (m *Monitor) SetPenalty(x []float64, unit float64) float64 {
 
 func (m *Monitor) tightness() float64 {
 	ratio := Knob("tk", 3) * max(m.last.Equalities, m.last.Sets, m.Target) / max(m.last.Dual, m.Target)
-	return Knob("itol", 0.05) * min(1, math.Pow(ratio, Knob("tp", 0)))
+	return Knob("itol", 0.035) * min(1, math.Pow(ratio, Knob("tp", 0.3)))
 }

@@ -37,7 +37,10 @@ func NewMetric(p *Problem) *Metric {
 // penalised, for that of the equalities.
 func (m *Metric) Update(it Iterate, penalised bool) {
 	p := m.problem
-	probe, change := p.probeCurvature(it)
+	var probe, change []float64
+	if !penalised {
+		probe, change = p.probeCurvature(it)
+	}
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		tile := vec.Aligned(min(b.N, tileRows) * b.Width)

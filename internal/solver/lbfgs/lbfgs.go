@@ -168,8 +168,8 @@ func resize(x []float64, n int) []float64 {
 	return x[:n]
 }
 
-// MetricNorm is √(gᵀPg).
-func (m *Minimizer) MetricNorm() float64 { return math.Sqrt(m.now.gh) }
+// Decrement estimates twice the decrease that the next step can bring, as γ·gᵀPg.
+func (m *Minimizer) Decrement() float64 { return m.history.gamma * m.now.gh }
 
 // Forget drops the curvature that has been learnt, but for its scale.
 func (m *Minimizer) Forget() { m.history.forget() }

@@ -119,11 +119,8 @@ func (r *run) minimise(ctx context.Context) (sub factored.Subproblem) {
 	if !r.minimizer.Start(r.x, first) {
 		return sub
 	}
-	rowScale := r.RowScale(r.x)
-	pull := func() float64 {
-		return math.Hypot(r.beta*r.infeasibility(), math.Sqrt(r.Objective.Penalty*rowScale*r.Objective.Movement()))
-	}
-	sub = r.Minimise(ctx, r.minimizer, r.taken, pull, func() { r.InnerSteps++; r.taken++ })
+	movement := func() float64 { return r.beta*vec.Dot(r.residual(), r.weighted) + r.Objective.Movement() }
+	sub = r.Minimise(ctx, r.minimizer, r.taken, movement, func() { r.InnerSteps++; r.taken++ })
 	r.x = r.minimizer.X()
 	return sub
 }

@@ -156,8 +156,7 @@ func (r *run) descend(ctx context.Context) (sub factored.Subproblem) {
 		}
 	}
 	if r.Objective.HasSets() {
-		scale := r.Objective.Penalty * r.RowScale(r.it.X)
-		sub = r.Minimise(ctx, m, r.Iterations, func() float64 { return math.Sqrt(scale * r.Objective.Movement()) }, stepped)
+		sub = r.Minimise(ctx, m, r.Iterations, r.Objective.Movement, stepped)
 	} else {
 		for limit := max(int(knob("srev", 100)), r.Iterations/3); !sub.Solved && sub.Steps < limit && !r.Stopped() && m.Step(); sub.Steps++ {
 			r.Work += stage.Work(m.Flops()) * stage.StreamedFlop
