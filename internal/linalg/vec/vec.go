@@ -63,3 +63,18 @@ func Mul(dst, x, y []float64) {
 	mulPortable(dst[n:], x[n:], y[n:])
 	mul(dst[:n], x, y)
 }
+
+// Resize returns an aligned buffer of n arbitrary values, which is the given one if that is large enough.
+func Resize(buffer []float64, n int) []float64 {
+	if cap(buffer) >= n {
+		return buffer[:n]
+	}
+	if buffer == nil {
+		return Aligned(n)
+	}
+	return Aligned(n + Headroom(n))[:n]
+}
+
+// Headroom is what a buffer that has grown to n entries reserves for growing again, since fresh
+// memory is slow to touch. It is bounded, since memory is short where buffers are huge.
+func Headroom(n int) int { return min(n/2, 1<<20) }

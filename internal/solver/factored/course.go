@@ -5,7 +5,32 @@ import (
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/solver/lbfgs"
-	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// The course of an augmented Lagrangian method, which PALM and SDPF's loop over the sets share.
+const (
+	// A subproblem gets firstSteps and stepShare of all those taken before, up to maxSteps: the early
+	// ones, whose rank is too low, are not worth solving. Below minSteps the curvature is unknown.
+	minSteps, firstSteps, maxSteps, stepShare = 8, 20, 200, 0.2
+	// It is solved once its gradient is about this share of what the multipliers' step will add to it.
+	// The share falls with this power of the primal error over the dual one.
+	solvedShare, tightening = 0.035, 0.3
+	// Plain gradient steps at its end damp the stiff part of the gradient, which the weight would
+	// otherwise amplify into the multipliers.
+	smoothingSteps = 3
+
+	// A penalty rises if its error fell by less than slowRate, and falls if the dual error is
+	// imbalance times larger; faster once the constraints are nearly met.
+	slowRate, imbalance, rise, fall, fastFall = 0.4, 10, 1.5, 1 / 1.5, 0.5
+	// A subproblem this short leaves room for a higher penalty even if the dual error leads.
+	shortSteps = 25
+
+	// Singular values go below truncation·√error of the largest, and never above maxTruncation of it.
+	truncation, maxTruncation = 0.1, 1e-2
+	// stiffness is how far a weight may raise the penalty on one direction of X.
+	stiffness = 1e3
+	// escapeNoise is RankRule.Noise. Less lets the rank overshoot, and more delays it.
+	escapeNoise = 1.5
 )
 
 // Subproblem is the account of one minimisation of an augmented Lagrangian.
@@ -14,25 +39,25 @@ type Subproblem struct {
 	Solved bool
 }
 
-// Minimise takes steps, and calls stepped after each, until the gradient is small beside pull, the
-// size that the coming step of the multipliers would give it. The steps taken before bound their
-// number, since early subproblems, whose rank is too low, are not worth solving.
+// Minimise takes steps, and calls stepped after each, until the decrease that is left is small beside
+// movement, the squared step that the multipliers will take, in the metric of the penalty.
 func (m *Monitor) Minimise(ctx context.Context, minimizer *lbfgs.Minimizer, taken int, movement func() float64, stepped func()) (sub Subproblem) {
 	step := func() bool {
-		if ctx.Err() != nil || m.Stopped() || !minimizer.Step() {
+		if ctx.Err() != nil || m.Stopped() || !m.Step(minimizer) {
 			return false
 		}
 		sub.Steps++
-		m.Work += stage.Work(minimizer.Flops()) * stage.StreamedFlop
 		stepped()
 		return true
 	}
-	limit := min(int(Knob("inner", 200)), int(Knob("in0", 20)+Knob("ing", 0.2)*float64(taken)))
-	for !sub.Solved && sub.Steps < limit && step() {
-		sub.Solved = sub.Steps >= int(Knob("minin", 8)) && minimizer.Decrement() <= square(m.tightness())*movement()
+	balance := 3 * max(m.last.Equalities, m.last.Sets, m.Target) / max(m.last.Dual, m.Target)
+	share := solvedShare * min(1, math.Pow(balance, tightening))
+	solved := func() bool { return minimizer.Decrement() <= share*share*movement() }
+	limit := min(maxSteps, firstSteps+int(stepShare*float64(taken)))
+	for sub.Steps < limit && (sub.Steps < minSteps || !solved()) && step() {
 	}
-	sub.Solved = sub.Solved || minimizer.Decrement() <= square(m.tightness())*movement()
-	for range int(Knob("smooth", 3)) {
+	sub.Solved = solved()
+	for range smoothingSteps {
 		minimizer.Forget()
 		step()
 	}
@@ -42,15 +67,17 @@ func (m *Monitor) Minimise(ctx context.Context, minimizer *lbfgs.Minimizer, take
 // PenaltyFactor says how to change a penalty, given the error of its constraints before and after a
 // subproblem, and the dual error.
 func (m *Monitor) PenaltyFactor(sub Subproblem, before, after, dual float64) float64 {
-	slow := after > Knob("rate", 0.4)*before && after > m.Target/2
+	dualLeads := dual > imbalance*max(after, m.Target/3)
+	slow := after > slowRate*before && after > m.Target/2
 	switch {
-	case (dual > Knob("dn", 10)*max(after, m.Target/3) || after < m.Target && dual > Knob("dn2", 10)*m.Target) && (!sub.Solved || after < Knob("near", 3)*m.Target):
-		if after < Knob("near", 3)*m.Target {
-			return 1 / Knob("dnf2", 2)
-		}
-		return 1 / Knob("dnf", 1.5)
-	case slow && (sub.Solved && dual < Knob("up", 3)*after || dual < after/Knob("up2", 3)), slow && sub.Solved && sub.Steps < int(Knob("short", 25)) && dual < 30*after:
-		return Knob("upf", 1.5)
+	case dualLeads && after < 3*m.Target:
+		return fastFall
+	case dualLeads && !sub.Solved:
+		return fall
+	case slow && dual < after/3,
+		slow && sub.Solved && dual < 3*after,
+		slow && sub.Solved && sub.Steps < shortSteps && dual < 3*imbalance*after:
+		return rise
 	}
 	return 1
 }
@@ -58,9 +85,9 @@ func (m *Monitor) PenaltyFactor(sub Subproblem, before, after, dual float64) flo
 // AdaptRanks is ChangeRanks for an augmented Lagrangian whose penalty on the entries of X is about
 // the one given.
 func (m *Monitor) AdaptRanks(x []float64, found Inspection, penalty float64) ([]float64, *Escape) {
-	share := min(Knob("tmax", 1e-2), max(resolution, Knob("trunc", 0.1)*math.Sqrt(min(found.Pfeas, found.Error()))))
-	return m.ChangeRanks(x, RankRule{Share: share, Stiffness: Knob("stiff", 1e3) * penalty, Rotate: true, Noise: Knob("noise", 2),
-		Grow: found.Dual > Knob("growif", 0.3)*m.Target})
+	share := min(maxTruncation, max(resolution, truncation*math.Sqrt(min(found.Pfeas, found.Error()))))
+	return m.ChangeRanks(x, RankRule{Share: share, Stiffness: stiffness * penalty, Noise: escapeNoise,
+		Grow: found.Dual > m.Target/3, Rotate: true})
 }
 
 // SetPenalty returns the penalty for the sets that a checkpoint held, or else a first one for
@@ -69,10 +96,5 @@ func (m *Monitor) SetPenalty(x []float64, unit float64) float64 {
 	if saved := m.State[setPenaltyKey]; saved > 0 {
 		return saved
 	}
-	return Knob("beta2", 1) * unit / m.RowScale(x)
-}
-
-func (m *Monitor) tightness() float64 {
-	ratio := Knob("tk", 3) * max(m.last.Equalities, m.last.Sets, m.Target) / max(m.last.Dual, m.Target)
-	return Knob("itol", 0.035) * min(1, math.Pow(ratio, Knob("tp", 0.3)))
+	return unit / m.RowScale(x)
 }

@@ -3,6 +3,7 @@ package factored
 import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
@@ -49,7 +50,7 @@ type ridge struct {
 
 func (t *ridge) evaluate(x []model.Factor, _ float64, _ bool) tally {
 	r := factorMatrix(x[t.gradient[0].block])
-	t.gram = grow(t.gram, r.Cols*r.Cols)
+	t.gram = vec.Resize(t.gram, r.Cols*r.Cols)
 	dense.Gemm(t.team, dense.Trans, dense.NoTrans, 1, r, r, 0, dense.View(r.Cols, r.Cols, r.Cols, t.gram))
 	pairing := t.gradient[0].ridge * squaredNorm(t.gram)
 	return tally{fval: pairing / 2, pairing: pairing}

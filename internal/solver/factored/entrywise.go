@@ -174,7 +174,7 @@ func (e *entrywise) runShare(part int) {
 	}
 	share, n := &e.shares[part], e.block.N
 	if e.goal == multiplyFactor {
-		share.product = grow(share.product, n*e.block.Width)
+		share.product = vec.Resize(share.product, n*e.block.Width)
 		clear(share.product)
 	}
 	var total tally

@@ -13,7 +13,7 @@ import (
 
 // searchShare is the share of the work between inspections that the search for negative eigenvalues
 // may add. More finds directions of escape sooner, and slows every outer iteration.
-const searchShare = 0.2
+const searchShare = 0.12
 
 // errOutsideDomain says that the objective is infinite at the point inspected.
 var errOutsideDomain = errors.New("the objective is not finite")
@@ -45,7 +45,7 @@ func newInspector(p *Problem, control stage.Control) *Inspector {
 	in := &Inspector{Problem: p, tol: control.Tol, maxMemory: control.MaxMemory, effort: 1, lastWork: p.Work,
 		image: p.newRows(), weights: p.newRows(), spectra: make([]spectrum, len(p.Blocks))}
 	for k := range in.spectra {
-		in.spectra[k].want = int(Knob("want", 8))
+		in.spectra[k].want = firstGrowth
 	}
 	return in
 }
@@ -159,7 +159,7 @@ func (in *Inspector) traces(x []float64) []float64 {
 	traces := make([]float64, len(in.Blocks))
 	for k := range in.Blocks {
 		b := &in.Blocks[k]
-		in.scratch = grow(in.scratch, b.N)
+		in.scratch = vec.Resize(in.scratch, b.N)
 		rows.Dots(in.scratch, b.Rows(x), b.Rows(x), b.Width)
 		for i, scale := range b.scale {
 			traces[k] += scale * scale * in.scratch[i]
@@ -178,7 +178,7 @@ func (in *Inspector) scalarSlack() []float64 {
 // findNegative fills the spectra. An eigenvalue of block k that is above −harmless(k), in the
 // model's units, need not be found.
 func (in *Inspector) findNegative(ctx context.Context, x []float64, harmless func(k int) float64) error {
-	budget := (in.Work - in.lastWork) * stage.Work(Knob("search", 0.12)*in.effort)
+	budget := (in.Work - in.lastWork) * stage.Work(searchShare*in.effort)
 	failures := make([]error, len(in.Blocks))
 	in.Team.Each(len(in.Blocks), func(k, _ int) {
 		if b := &in.Blocks[k]; b.N <= smallOrder {

@@ -13,6 +13,8 @@ const (
 	tileRows = 16
 	// probeLength is the relative length of the difference that measures curvature.
 	probeLength = 1e-5
+	// A column is scaled if its curvature exceeds kneeRatio times the least one, but not below minScale.
+	kneeRatio, minScale = 3, 1e-3
 )
 
 // Metric shortens the steps in the long columns of R, which lies along its principal axes. The
@@ -22,6 +24,7 @@ type Metric struct {
 	problem *Problem
 	tiles   [][]float64 // each block's column scales c ≤ 1, repeated for tileRows rows
 
+	stretched []float64
 	dst, src  []float64
 	scalePart func(part int)
 }
@@ -33,8 +36,8 @@ func NewMetric(p *Problem) *Metric {
 	return m
 }
 
-// Update sets the scales for the curvature of the objective at the iterate and, if they are
-// penalised, for that of the equalities.
+// Update sets the scales at the iterate: by the columns' lengths if the equalities are penalised,
+// and otherwise by the curvature of the objective.
 func (m *Metric) Update(it Iterate, penalised bool) {
 	p := m.problem
 	var probe, change []float64
@@ -43,24 +46,25 @@ func (m *Metric) Update(it Iterate, penalised bool) {
 	}
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
-		tile := vec.Aligned(min(b.N, tileRows) * b.Width)
-		scales := tile[:b.Rank]
-		copy(scales, filled(b.Rank, 1))
-		if penalised {
-			lengths := b.columnDots(it.X, it.X)
-			limitScales(scales, lengths, typicalSquare(lengths))
+		m.tiles[k] = vec.Resize(m.tiles[k], min(b.N, tileRows)*b.Width)
+		tile := m.tiles[k]
+		for j := range b.Width {
+			tile[j] = 1
 		}
-		if probe != nil {
+		switch {
+		case penalised:
+			lengths := b.columnDots(it.X, it.X)
+			limitScales(tile, lengths, typicalSquare(lengths))
+		case probe != nil:
 			curvatures := b.columnDots(probe, change)
 			for j, squared := range b.columnDots(probe, probe) {
 				curvatures[j] /= max(squared, math.SmallestNonzeroFloat64)
 			}
-			limitScales(scales, curvatures, max(Knob("knee", 3)*slices.Min(curvatures), Knob("cfloor", 1e-3)*slices.Max(curvatures)))
+			limitScales(tile, curvatures, max(kneeRatio*slices.Min(curvatures), minScale*slices.Max(curvatures)))
 		}
 		for first := b.Width; first < len(tile); first += b.Width {
-			copy(tile[first:], scales)
+			copy(tile[first:], tile[:b.Width])
 		}
-		m.tiles[k] = tile
 	}
 }
 
@@ -68,7 +72,7 @@ func (m *Metric) Update(it Iterate, penalised bool) {
 func limitScales(scales, sizes []float64, knee float64) {
 	for j, size := range sizes {
 		if knee > 0 && size > knee {
-			scales[j] = min(scales[j], knee/size)
+			scales[j] = knee / size
 		}
 	}
 }
@@ -79,7 +83,7 @@ func typicalSquare(squares []float64) float64 {
 	for _, squared := range squares {
 		total, lengths = total+squared, lengths+math.Sqrt(squared)
 	}
-	return Knob("colk", 1) * square(total/lengths)
+	return square(total / lengths)
 }
 
 // columnDots returns the inner product of each of the block's columns in two points.
@@ -98,7 +102,7 @@ func (b *Block) columnDots(x, y []float64) []float64 {
 // Their inner product over a column estimates the mean of the Hessian's diagonal there. Both are nil
 // if the objective is linear, or the step leaves its domain.
 func (p *Problem) probeCurvature(it Iterate) (probe, change []float64) {
-	if p.Objective.Linear() || len(p.Blocks) == 0 || Knob("probe", 1) == 0 {
+	if p.Objective.Linear() || len(p.Blocks) == 0 {
 		return nil, nil
 	}
 	probe, change = p.New(), p.New()
@@ -115,18 +119,20 @@ func (p *Problem) probeCurvature(it Iterate) (probe, change []float64) {
 	return probe, change
 }
 
-// Stretch returns R·diag(√c), whose M is that of the metric.
+// Stretch returns R·diag(√c), whose M is that of the metric, in a buffer of its own.
 func (m *Metric) Stretch(x []float64) []float64 {
-	roots := NewMetric(m.problem)
-	for k, tile := range m.tiles {
-		roots.tiles[k] = slices.Clone(tile)
-		for i, scale := range tile {
-			roots.tiles[k][i] = math.Sqrt(scale)
+	eachScale := func(change func(float64) float64) {
+		for _, tile := range m.tiles {
+			for i, scale := range tile {
+				tile[i] = change(scale)
+			}
 		}
 	}
-	stretched := m.problem.New()
-	roots.Precondition(stretched, x)
-	return stretched
+	m.stretched = m.problem.Fit(m.stretched)
+	eachScale(math.Sqrt)
+	m.Precondition(m.stretched, x)
+	eachScale(square)
+	return m.stretched
 }
 
 // Precondition implements lbfgs.Preconditioner.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lbfgs"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
@@ -76,6 +77,12 @@ func (m *Monitor) Stop(reason stage.Reason) {
 	}
 }
 
+// Step takes a step of the minimiser and counts its work.
+func (m *Monitor) Step(minimizer *lbfgs.Minimizer) bool {
+	m.Work += stage.Work(minimizer.Flops()) * stage.StreamedFlop
+	return minimizer.Step()
+}
+
 // Count records one iteration, which ended at the given iterate, and stops the stage at a limit.
 func (m *Monitor) Count(ctx context.Context, it Iterate, fval, penalty float64) {
 	m.Iterations++
@@ -109,7 +116,6 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 	estimate := found.Error()
 	if estimate <= m.Target || estimate <= m.Control.Tol && m.Work > retryWork*m.refusedAt && m.refusedAt > 0 {
 		judged := m.Control.Judge.Offer(m.Current())
-		Trace("offer %+v", judged)
 		if judged.Optimal(m.Control.Tol) {
 			m.Reason, m.best = stage.Converged, nil
 			return found, true

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
@@ -218,7 +219,7 @@ func (o *Objective) applyEntryTerms(b *Block, dst, src []float64, width int) {
 
 func (o *Objective) applyGradient(gradient blockGradient, b *Block, dst, src []float64, width int) {
 	s := o.space
-	o.scratch[0], o.scratch[1] = grow(o.scratch[0], b.N*width), grow(o.scratch[1], b.N*width)
+	o.scratch[0], o.scratch[1] = vec.Resize(o.scratch[0], b.N*width), vec.Resize(o.scratch[1], b.N*width)
 	in, out := dense.View(b.N, width, width, o.scratch[0]), dense.View(b.N, width, width, o.scratch[1])
 	rows.Scale(in.Data, b.scale, src, width)
 	if gradient.values != nil {
@@ -226,7 +227,7 @@ func (o *Objective) applyGradient(gradient blockGradient, b *Block, dst, src []f
 		s.Work += stage.Work(b.N*b.N) * (stage.Work(3*width)*stage.BlockedFlop + 6*stage.IndexedFlop)
 	} else {
 		r := factorMatrix(o.factors[b.source])
-		s.scratch = grow(s.scratch, r.Cols*width)
+		s.scratch = vec.Resize(s.scratch, r.Cols*width)
 		inner := dense.View(r.Cols, width, width, s.scratch)
 		dense.Gemm(s.Team, dense.Trans, dense.NoTrans, gradient.ridge, r, in, 0, inner)
 		dense.Gemm(s.Team, dense.NoTrans, dense.NoTrans, 1, r, inner, 0, out)

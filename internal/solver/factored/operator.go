@@ -3,6 +3,7 @@ package factored
 import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
@@ -58,7 +59,7 @@ type lowRankPart struct {
 
 // project returns vectors·r in one of the part's two buffers.
 func (l *lowRankPart) project(s *Space, buffer int, r []float64, width int) dense.Matrix {
-	l.products[buffer] = grow(l.products[buffer], len(l.terms)*width)
+	l.products[buffer] = vec.Resize(l.products[buffer], len(l.terms)*width)
 	z := dense.View(len(l.terms), width, width, l.products[buffer])
 	thinProduct(s.Team, z, l.vectors, r)
 	return z
@@ -161,6 +162,6 @@ func pattern(p rows.Pattern, b *Block) rows.Pattern {
 
 // panel returns a part's scratch matrix.
 func (op *Operator) panel(part, height, width int) dense.Matrix {
-	op.panels[part] = grow(op.panels[part], height*width)
+	op.panels[part] = vec.Resize(op.panels[part], height*width)
 	return dense.View(height, width, width, op.panels[part])
 }

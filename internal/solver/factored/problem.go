@@ -128,7 +128,7 @@ func (p *Problem) SufficientRank() int {
 	return int(math.Sqrt(float64(2*(len(p.B)+p.Objective.Rows)))) + 1
 }
 
-func lowRank(m, n int) int { return Padded(int(Knob("r0", 1.5) * math.Log(float64(m+n+1)))) }
+func lowRank(m, n int) int { return Padded(int(1.5 * math.Log(float64(m+n+1)))) }
 
 // fitSize rescales x so that ‖A(X)‖ is about ‖b‖.
 func (p *Problem) fitSize(x []float64) {

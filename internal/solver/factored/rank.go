@@ -10,55 +10,17 @@ import (
 )
 
 const (
-	// minGrowth is how many directions of escape a block looks for at first. The number doubles
-	// while they are all used.
-	minGrowth = 4
+	// A block looks for firstGrowth directions of escape. The number doubles while they are all used,
+	// and never falls below minGrowth.
+	firstGrowth, minGrowth = 8, 4
 	// A direction is used if its eigenvalue is at least this share of the lowest one.
-	escapeShare = 0.1
-	// It must also have this much of its squared length outside the span of R.
-	outsideShare    = 0.3
-	maxEscapeTrials = 8
+	escapeShare = 0.03
+	// It must also have this much of its squared length outside the span of R's significant part,
+	// which begins at this multiple of the truncation.
+	outsideShare, significance = 0.1, 3
+	// A nonnegative variable is revived if its root is below this multiple of the truncation.
+	revival = 30
 )
-
-// Escape is a direction out of a saddle point: new columns V, and a rise of the nonnegative variables
-// whose slack is negative. Along it, X grows by step·VVᵀ.
-type Escape struct {
-	// Direction is zero but for the new columns and those variables.
-	Direction []float64
-	// Slope is the derivative ⟨S,VVᵀ⟩ < 0.
-	Slope float64
-
-	space *Space
-}
-
-// Take writes the point that lies the given step from x to dst.
-func (e *Escape) Take(dst, x []float64, step float64) {
-	first := e.space.ScalarOffset
-	vec.Combine(dst[:first], 1, x[:first], math.Sqrt(step), e.Direction[:first])
-	for i := first; i < len(x); i++ {
-		dst[i] = x[i]
-		if d := e.Direction[i]; d != 0 {
-			dst[i] = math.Sqrt(x[i]*x[i] + step*d*d)
-		}
-	}
-}
-
-// Shorten returns a step, at most the given one, that lowers a halved function whose change rise
-// gives. The change is about a parabola in the step, so each trial aims at that one's minimum.
-func (e *Escape) Shorten(step float64, rise func(step float64) float64) float64 {
-	for range maxEscapeTrials {
-		change, linear := rise(step), step*e.Slope/2
-		if change < 0 {
-			break
-		}
-		shrink := 0.1
-		if change < math.Inf(1) {
-			shrink = max(1e-4, -linear/(2*(change-linear)))
-		}
-		step *= shrink
-	}
-	return step
-}
 
 // RankRule says how ChangeRanks may change the factors.
 type RankRule struct {
@@ -66,9 +28,9 @@ type RankRule struct {
 	// removing σ²·uuᵀ from X lowers uᵀSu by up to Stiffness·σ².
 	Share, Stiffness float64
 	// A negative eigenvalue counts if it is this many times ‖S·R‖/‖R‖, which an inexact R explains.
-	Noise float64
-	Grow             bool // make room for an escape
-	Rotate           bool // turn each R to its principal axes even if its rank stays
+	Noise  float64
+	Grow   bool // make room for an escape
+	Rotate bool // turn each R to its principal axes even if its rank stays
 }
 
 // ChangeRanks follows an inspection of x. It returns the point in the new layout, which is x itself
@@ -86,7 +48,7 @@ func (in *Inspector) ChangeRanks(x []float64, rule RankRule) ([]float64, *Escape
 	for i, value := range slack {
 		largest, lowest = max(largest, math.Abs(x[in.ScalarOffset+i])), min(lowest, value)
 	}
-	limit := min(Knob("eshare", 0.03)*lowest, -rule.Noise*vec.Norm(in.gradient)/vec.Norm(x))
+	limit := min(escapeShare*lowest, -rule.Noise*vec.Norm(in.gradient)/vec.Norm(x))
 	if !rule.Grow || !in.mayGrow(in.Len+in.Len/4) {
 		limit = math.Inf(-1)
 	}
@@ -95,13 +57,13 @@ func (in *Inspector) ChangeRanks(x []float64, rule RankRule) ([]float64, *Escape
 	for k := range in.Blocks {
 		b, sp := &in.Blocks[k], &in.spectra[k]
 		kept[k] = sp.needed(b, share*max(sp.largest(), 0.01*largest), rule.Stiffness)
-		added[k] = in.chooseDirections(b, sp, x, limit, max(share, basisFloor)*Knob("sig", 3)*largest)
+		added[k] = in.chooseDirections(b, sp, x, limit, max(share, basisFloor)*significance*largest)
 		ranks[k] = len(kept[k]) + len(added[k])
 		changed, grown = changed || len(kept[k]) != b.Rank, grown || len(added[k]) > 0
 	}
 	var revived []int
 	for i, value := range slack {
-		if value < limit && math.Abs(x[in.ScalarOffset+i]) < Knob("revive", 30)*share*largest {
+		if value < limit && math.Abs(x[in.ScalarOffset+i]) < revival*share*largest {
 			revived = append(revived, i)
 		}
 	}
@@ -157,12 +119,12 @@ func (in *Inspector) chooseDirections(b *Block, sp *spectrum, x []float64, limit
 		for j, sigma := range sp.singular[b.Rank-significant:] {
 			inside += square(rotated.At(t, j) / sigma)
 		}
-		if 1-inside >= Knob("outside", 0.1) {
+		if 1-inside >= outsideShare {
 			chosen = append(chosen, t)
 		}
 	}
 	if len(chosen) == sp.want {
-		sp.want = min(2*sp.want, max(minGrowth, int(Knob("grow", 1)*float64(b.Rank))))
+		sp.want = min(2*sp.want, max(minGrowth, b.Rank))
 	} else {
 		sp.want = max(minGrowth, min(sp.want, 2*len(chosen)))
 	}

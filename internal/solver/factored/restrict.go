@@ -78,7 +78,7 @@ func (p *Problem) setPins() {
 			}
 		}
 		b.pin = p.pinFrom(b, 0, b.N-1, fixed)
-		if len(b.pin.rows) < 2 && float64(touching[b.FirstRow+hub]) > hubShare*float64(a.Rows) && Knob("pin", 1) > 0 {
+		if len(b.pin.rows) < 2 && float64(touching[b.FirstRow+hub]) > hubShare*float64(a.Rows) {
 			b.pin = p.pinFrom(b, hub, 1, fixed)
 		} else if len(b.pin.rows) < 2 {
 			b.pin.rows = nil

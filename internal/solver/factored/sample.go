@@ -19,7 +19,7 @@ func (op *Operator) Expand(cross, gram, x, d []float64) { op.sample(cross, gram,
 
 func (op *Operator) sample(cross, gram, x, d []float64) {
 	op.plan()
-	op.cross, op.gram = grow(op.cross, op.samples), grow(op.gram, op.samples)
+	op.cross, op.gram = vec.Resize(op.cross, op.samples), vec.Resize(op.gram, op.samples)
 	op.call = operatorCall{x: x, d: d, cross: cross, gram: gram}
 	op.run(op.samplePart)
 	op.sampleLowRank()

@@ -7,7 +7,11 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
-const equilibrationSweeps = 4
+const (
+	equilibrationSweeps = 4
+	// leastPull is added to the size of every row of C, as a share of their mean.
+	leastPull = 0.05
+)
 
 // chooseScales scales the variables and the equalities, and fills Equalities and B.
 func (p *Problem) chooseScales() {
@@ -22,7 +26,7 @@ func (p *Problem) chooseScales() {
 		return
 	}
 	if len(p.Blocks)+p.Scalars > 1 {
-		for range int(Knob("sweeps", equilibrationSweeps)) {
+		for range equilibrationSweeps {
 			p.balanceBlocks()
 			p.loadEqualities()
 		}
@@ -150,13 +154,13 @@ func (p *Problem) scaleByObjective() {
 				total += 2 * size
 			}
 		}
-		floor := Knob("jfloor", 0.05) * total / float64(b.N)
+		floor := leastPull * total / float64(b.N)
 		for _, term := range source.C.LowRank {
 			floor += math.Abs(term.Weight) * squaredNorm(term.Vector) * squaredNorm(length) / square(float64(b.N))
 		}
 		for i := range pull {
 			if floor > 0 {
-				b.scale[i] /= math.Pow(pull[i]+floor, Knob("jpow", 0.5))
+				b.scale[i] /= math.Sqrt(pull[i] + floor)
 			}
 		}
 	}

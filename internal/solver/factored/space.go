@@ -99,10 +99,7 @@ func (s *Space) New() []float64 { return vec.Aligned(s.Len) }
 
 // Fit returns a buffer for a point, reusing the given one if it is large enough.
 func (s *Space) Fit(buffer []float64) []float64 {
-	if cap(buffer) < s.Len {
-		return s.New()
-	}
-	return buffer[:s.Len]
+	return vec.Resize(buffer, s.Len)
 }
 
 // MaxRank is the largest rank of any block.
@@ -139,7 +136,7 @@ func (s *Space) Restrict(d []float64) {
 func (s *Space) KeepFaces(x []float64) {
 	for k := 0; s.restricted && k < len(s.Blocks); k++ {
 		if b := &s.Blocks[k]; b.face.Rows > 0 {
-			s.scratch = grow(s.scratch, b.face.Rows*b.Width)
+			s.scratch = vec.Resize(s.scratch, b.face.Rows*b.Width)
 			b.leaveFace(s.Team, dense.View(b.N, b.Width, b.Width, b.Rows(x)), s.scratch)
 			s.Work += stage.Work(4*b.face.Rows*b.N*b.Width) * stage.BlockedFlop
 		}
@@ -196,14 +193,6 @@ func filled(n int, value float64) []float64 {
 		x[i] = value
 	}
 	return x
-}
-
-// grow returns a buffer of n values, whose contents are arbitrary.
-func grow(buffer []float64, n int) []float64 {
-	if cap(buffer) < n {
-		return vec.Aligned(n)
-	}
-	return buffer[:n]
 }
 
 // Combine sets dst = a·x + b·y for points, on the whole team.

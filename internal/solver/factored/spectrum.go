@@ -98,7 +98,7 @@ func (s *slack) Apply(dst, src dense.Matrix) {
 	p := s.problem
 	b := &p.Blocks[s.block]
 	if b.face.Rows > 0 {
-		s.scratch, s.copied = grow(s.scratch, b.face.Rows*src.Stride), grow(s.copied, b.N*src.Stride)
+		s.scratch, s.copied = vec.Resize(s.scratch, b.face.Rows*src.Stride), vec.Resize(s.copied, b.N*src.Stride)
 		copy(s.copied, src.Data)
 		src.Data = s.copied
 		b.leaveFace(p.Team, src, s.scratch)

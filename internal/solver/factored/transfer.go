@@ -19,14 +19,14 @@ func (s *Space) export(p *model.Problem, x []float64, factors []model.Factor) []
 		f, first := &factors[k], s.place[k]
 		if p.Blocks[k].Kind == model.Semidefinite {
 			b := &s.Blocks[first]
-			f.Rank, f.Data = b.Rank, grow(f.Data, b.N*b.Rank)
+			f.Rank, f.Data = b.Rank, vec.Resize(f.Data, b.N*b.Rank)
 			from, to := b.Matrix(x), factorMatrix(*f)
 			for i, scale := range b.scale {
 				vec.Scale(to.Row(i), scale, from.Row(i))
 			}
 			continue
 		}
-		f.Data = grow(f.Data, p.Blocks[k].N)
+		f.Data = vec.Resize(f.Data, p.Blocks[k].N)
 		for i := range f.Data {
 			value := x[s.ScalarOffset+first+i]
 			if first < s.Squares {

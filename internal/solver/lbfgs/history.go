@@ -55,7 +55,7 @@ func (h *history) reset(n int) {
 	h.n = n
 	if size := h.chunks() * chunk * 2 * h.slots; size > len(h.data) {
 		h.data = nil // let the old one go first
-		h.data = make([]float32, size)
+		h.data = make([]float32, size+vec.Headroom(size))
 	}
 	h.forget()
 }

@@ -63,12 +63,12 @@ func New(team *par.Team, memory int) *Minimizer {
 // function accepted x.
 func (m *Minimizer) Start(x []float64, step float64) bool {
 	m.now.x = x
-	m.next.x = resize(m.next.x, len(x))
+	m.next.x = vec.Resize(m.next.x, len(x))
 	for _, p := range []*point{m.now, m.next} {
-		p.g = resize(p.g, len(x))
+		p.g = vec.Resize(p.g, len(x))
 		p.h = p.g
 		if m.Preconditioner != nil {
-			p.own = resize(p.own, len(x))
+			p.own = vec.Resize(p.own, len(x))
 			p.h = p.own
 		}
 	}
@@ -160,13 +160,6 @@ func (m *Minimizer) search() bool {
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
-func resize(x []float64, n int) []float64 {
-	if cap(x) < n {
-		return vec.Aligned(n)
-	}
-	return x[:n]
-}
 
 // Decrement estimates twice the decrease that the next step can bring, as γ·gᵀPg.
 func (m *Minimizer) Decrement() float64 { return m.history.gamma * m.now.gh }

@@ -35,11 +35,6 @@ func newLagrangian(p *factored.Problem, w *weight.Weight, lambda []float64) *lag
 
 func (l *lagrangian) residual() []float64 { return l.image[:len(l.lambda)] }
 
-// infeasibility is ‖p‖_W, the length of the step in R that would restore the equalities, twice.
-func (l *lagrangian) infeasibility() float64 {
-	return math.Sqrt(max(0, vec.Dot(l.residual(), l.weighted)))
-}
-
 // Evaluate implements lbfgs.Function.
 func (l *lagrangian) Evaluate(x, g []float64) float64 {
 	l.problem.KeepFaces(x)

@@ -14,16 +14,27 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/solver/weight"
 )
 
-// trustedDual is the dual error below which the multipliers of a degenerate problem are handed on.
-const trustedDual = 1e-3
+const (
+	// memory is that of L-BFGS. More saves fewer steps than its passes cost.
+	memory = 2
+	// A review comes once the gradient has fallen to firstGoal of its first size or nextGoal of the last
+	// review's, and at the latest after reviewSteps or a third of all the steps so far.
+	firstGoal, nextGoal, reviewSteps = 0.01, 0.05, 100
+	// Singular values go below truncation·√error of the largest, and never above maxTruncation of it.
+	truncation, maxTruncation = 2.5, 0.03
+	// escapeNoise is RankRule.Noise, and an escape first tries columns of escapeSize of the mean square.
+	escapeNoise, escapeSize = 0.5, 0.1
+	// On large spheres a few more steps cost less than a point that the judge refuses.
+	cautiousRows, caution = 1500, 0.5
 
-// PALM takes over once the error has not halved for this many reviews and this share of the work.
-const idleReviews, idleShare = 40, 0.7
-
-// On large spheres a few more steps cost less than a point that the judge refuses.
-const cautiousRows, caution = 1500, 0.5
-
-var knob = factored.Knob
+	// PALM takes over after this many steps on a degenerate problem, or once the error has not halved
+	// for this many reviews and this share of the work.
+	degenerateSteps, idleReviews, idleShare = 30, 40, 0.7
+	// trustedDual is the dual error below which the multipliers of a degenerate problem are handed on.
+	trustedDual = 1e-3
+	// maxIdleDescents is how many descents may end without a step.
+	maxIdleDescents = 3
+)
 
 // manifold is the objective on the feasible set: Evaluate retracts its point and projects the gradient.
 type manifold interface {
@@ -57,7 +68,7 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 		r.approach(ctx)
 	}
 	r.restart(ctx, slices.Clone(r.it.X), 0.5/r.unit)
-	r.goal = knob("g0", 0.01) * r.minimizer.GradientNorm()
+	r.goal = firstGoal * r.minimizer.GradientNorm()
 	for !r.Stopped() {
 		sub := r.descend(ctx)
 		if r.Stopped() {
@@ -65,7 +76,6 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 		}
 		r.manifold.multipliers(r.it.Y)
 		found, ok := r.Review(ctx, r.it)
-		factored.Trace("sdpf %3d cg %5d rank %3d beta %.1e f %.9g P %.1e S %.1e D %.1e df %.1e comp %.1e guard %.1e g %.1e work %.3f", r.Iterations, r.InnerSteps, r.MaxRank(), r.Objective.Penalty, found.Fval, found.Equalities, found.Sets, found.Dual, found.Dfeas, found.Comp, found.Guard, r.minimizer.GradientNorm(), r.Work/1e9)
 		if !ok {
 			r.it = r.Retreat()
 			r.Stop(stage.Stalled)
@@ -90,7 +100,7 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 
 func newRun(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alone bool, start factored.Iterate) *run {
 	p := monitor.Problem
-	r := &run{Monitor: monitor, it: start, alone: alone, minimizer: lbfgs.New(p.Team, int(knob("smem", 2)))}
+	r := &run{Monitor: monitor, it: start, alone: alone, minimizer: lbfgs.New(p.Team, memory)}
 	r.unit = p.GradientScale(start.X)
 	p.Objective.Penalty = monitor.SetPenalty(start.X, r.unit)
 	if p.Diagonal != nil && !p.Restricted() {
@@ -151,15 +161,14 @@ func (r *run) descend(ctx context.Context) (sub factored.Subproblem) {
 	stepped := func() {
 		r.it.X = m.X()
 		r.Count(ctx, r.it, 2*m.Value(), math.NaN())
-		if r.Degenerate && !r.alone && r.Iterations >= int(knob("degen", 30)) {
+		if r.Degenerate && !r.alone && r.Iterations >= degenerateSteps {
 			r.Stop(stage.Degenerate)
 		}
 	}
 	if r.Objective.HasSets() {
 		sub = r.Minimise(ctx, m, r.Iterations, r.Objective.Movement, stepped)
 	} else {
-		for limit := max(int(knob("srev", 100)), r.Iterations/3); !sub.Solved && sub.Steps < limit && !r.Stopped() && m.Step(); sub.Steps++ {
-			r.Work += stage.Work(m.Flops()) * stage.StreamedFlop
+		for limit := max(reviewSteps, r.Iterations/3); !sub.Solved && sub.Steps < limit && !r.Stopped() && r.Step(m); sub.Steps++ {
 			stepped()
 			sub.Solved = m.GradientNorm() <= r.goal
 		}
@@ -167,7 +176,7 @@ func (r *run) descend(ctx context.Context) (sub factored.Subproblem) {
 	if sub.Steps == 0 {
 		r.failed++
 	}
-	if r.failed > 3 || r.variety != nil && r.variety.failures > 0 {
+	if r.failed > maxIdleDescents || r.variety != nil && r.variety.failures > 0 {
 		r.giveUp(ctx)
 	}
 	return sub
@@ -181,29 +190,19 @@ func (r *run) adapt(ctx context.Context, found factored.Inspection, sub factored
 		r.Objective.Penalty *= r.PenaltyFactor(sub, r.last.Sets, found.Sets, found.Dual)
 		x, escape = r.AdaptRanks(r.it.X, found, r.Objective.Penalty)
 	} else {
-		r.goal = r.minimizer.GradientNorm() * min(0.5, max(knob("gred", 0.05), 0.7*r.Target/found.Dual))
-		share := min(knob("stmax", 0.03), max(1e-7, knob("strunc", 2.5)*math.Sqrt(found.Error())))
-		x, escape = r.ChangeRanks(r.it.X, factored.RankRule{Share: share, Noise: knob("snoise", 0.5), Grow: found.Dual > r.Target, Rotate: r.metric != nil})
+		r.goal = r.minimizer.GradientNorm() * min(0.5, max(nextGoal, 0.7*r.Target/found.Dual))
+		share := min(maxTruncation, max(1e-7, truncation*math.Sqrt(found.Error())))
+		x, escape = r.ChangeRanks(r.it.X, factored.RankRule{Share: share, Noise: escapeNoise, Grow: found.Dual > r.Target, Rotate: r.metric != nil})
 	}
 	changed := escape != nil || len(x) > 0 && &x[0] != &r.it.X[0]
 	r.it.X = x
+	if !changed {
+		return
+	}
+	x = slices.Clone(x) // the iterate must survive a retraction that fails
 	if escape != nil {
-		x = r.escape(escape)
+		step := escapeSize * vec.Dot(x, x) / float64(max(1, r.MaxRank())) / vec.Dot(escape.Direction, escape.Direction)
+		escape.Take(x, x, escape.Shorten(r.manifold, x, step))
 	}
-	if changed {
-		r.restart(ctx, slices.Clone(x), 0)
-	}
-}
-
-// escape returns a point along the direction at which the objective is lower, if there is one.
-func (r *run) escape(e *factored.Escape) []float64 {
-	g, trial := r.New(), slices.Clone(r.it.X)
-	before := r.manifold.Evaluate(trial, g)
-	step := knob("sesc", 0.1) * vec.Dot(trial, trial) / float64(r.MaxRank()) / vec.Dot(e.Direction, e.Direction)
-	step = e.Shorten(step, func(step float64) float64 {
-		e.Take(trial, r.it.X, step)
-		return r.manifold.Evaluate(trial, g) - before
-	})
-	e.Take(trial, r.it.X, step)
-	return trial
+	r.restart(ctx, x, 0)
 }

@@ -39,6 +39,8 @@ const (
 	freeWork stage.Work = 4e6
 	// refreshSteps is the number of steps whose work an exact factor may take.
 	refreshSteps = 30
+	// The cliques wait until the work done is this many assemblies of M, as easy problems end before.
+	cliqueDelay = 100
 	// Each struggle doubles what a weight may cost, up to maxStruggles times.
 	maxStruggles = 5
 )
@@ -132,7 +134,7 @@ func solveWork(entries int64) stage.Work { return stage.Work(10*entries) * stage
 func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work, struggles int) {
 	j, unlimited := w.gradients(), stage.Work(math.Inf(1))
 	spent, appetite := w.problem.Work+freeWork, stage.Work(int(1)<<min(struggles, maxStruggles))
-	exactShare := stage.Work(factored.Knob("xs", 0.25)) * appetite
+	exactShare := appetite / 4
 	auto := func(apply, setUp stage.Work) bool { return wanted == Auto && apply <= appetite*step && setUp <= spent }
 	switch {
 	case wanted == None || wanted == Diagonal:
@@ -144,7 +146,7 @@ func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work, strug
 		w.Kind = Exact
 	case (wanted == Exact || wanted == Incomplete || struggles > 0 && auto(incompleteWork(j.pairs)/2, 10*j.assemblyWork())) && w.assemble():
 		w.Kind = Incomplete
-	case (wanted != Auto || auto(2*cliqueWork(j.pairs), stage.Work(factored.Knob("cref", 100))*j.assemblyWork())) && w.fits(8*j.pairs):
+	case (wanted != Auto || auto(2*cliqueWork(j.pairs), cliqueDelay*j.assemblyWork())) && w.fits(8*j.pairs):
 		w.Kind = Cliques
 	default:
 		w.Kind = Diagonal
