@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sdpfplus/sdpfplus/internal/format"
+	"github.com/sdpfplus/sdpfplus/internal/machine"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 	"github.com/sdpfplus/sdpfplus/internal/report"
@@ -152,9 +153,9 @@ func (info *problemInfo) details() *report.Table {
 	add("nonzeros", whole(info.Nonzeros))
 	add("features", info.Features...)
 	add("structure", info.Structure...)
-	add("memory", "about "+report.Bytes(int64(info.Memory)))
+	add("memory", "about "+machine.FormatSize(int64(info.Memory)))
 	if info.RescueMemory.Known() {
-		add("rescue memory", "about "+report.Bytes(int64(info.RescueMemory)))
+		add("rescue memory", "about "+machine.FormatSize(int64(info.RescueMemory)))
 	}
 	return table
 }
@@ -170,7 +171,7 @@ func infoOverview(infos []problemInfo, output report.Format) *report.Table {
 		for _, b := range info.Size.Blocks {
 			blocks, largest = blocks+b.Count, max(largest, b.Size)
 		}
-		memory := report.Bytes(int64(info.Memory))
+		memory := machine.FormatSize(int64(info.Memory))
 		if output == report.CSV {
 			memory = whole(info.Memory)
 		}

@@ -19,6 +19,7 @@ import (
 	"github.com/ulikunitz/xz"
 
 	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+	"github.com/sdpfplus/sdpfplus/internal/machine"
 )
 
 // headSize is enough of a file to tell its format.
@@ -140,7 +141,7 @@ func (s *stream) unpackXZ() (io.Reader, error) {
 			code := min(block[k+2], 40)
 			window := int64(2|code&1) << (code/2 + 11)
 			if window > limit.Window {
-				return nil, fmt.Errorf("the xz data asks for a dictionary of %s, and the limit is %s; unpack it with xz -d", limit.Size(window), limit.Size(limit.Window))
+				return nil, fmt.Errorf("the xz data asks for a dictionary of %s, and the limit is %s; unpack it with xz -d", machine.FormatSize(window), machine.FormatSize(limit.Window))
 			}
 			if err := s.budget.Take(window); err != nil {
 				return nil, err
@@ -221,7 +222,7 @@ func (g *guard) Read(p []byte) (n int, _ error) {
 	}
 	n, g.err = g.source.Read(p)
 	if g.count += int64(n); g.layer != "" && g.count > limit.Decompressed {
-		g.err = fmt.Errorf("the %s data expands to more than the limit of %s", g.layer, limit.Size(limit.Decompressed))
+		g.err = fmt.Errorf("the %s data expands to more than the limit of %s", g.layer, machine.FormatSize(limit.Decompressed))
 	} else if g.layer != "" && g.ctx.Err() == nil && !errors.Is(g.err, io.EOF) {
 		g.err = layerError(g.layer, g.err)
 	}
@@ -236,7 +237,7 @@ func layerError(name string, err error) error {
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("the %s data is cut short; fetch or copy the file again", name)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded):
-		return fmt.Errorf("the zstd data asks for a window past the limit of %s; unpack it with zstd -d --long=31", limit.Size(limit.Window))
+		return fmt.Errorf("the zstd data asks for a window past the limit of %s; unpack it with zstd -d --long=31", machine.FormatSize(limit.Window))
 	case errors.Is(err, zip.ErrAlgorithm):
 		return errors.New("the zip archive is compressed by a method other than deflate; unpack it first")
 	}

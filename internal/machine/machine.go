@@ -3,6 +3,7 @@ package machine
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -57,4 +58,16 @@ func tighter(a, b int64) int64 {
 		return a + b
 	}
 	return min(a, b)
+}
+
+// FormatSize writes a number of bytes in binary units.
+func FormatSize(bytes int64) string {
+	if bytes < 1<<10 {
+		return fmt.Sprintf("%d B", bytes)
+	}
+	value, units := float64(bytes)/(1<<10), "KMGTPE"
+	for value >= 1<<10 {
+		value, units = value/(1<<10), units[1:]
+	}
+	return fmt.Sprintf("%.1f %ciB", value, units[0])
 }

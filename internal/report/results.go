@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/machine"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 )
 
@@ -44,7 +45,7 @@ func Result(r *record.Record) *Table {
 	}
 	memory := ""
 	if r.PeakMemory.Known() {
-		memory = "peak memory " + Bytes(int64(r.PeakMemory))
+		memory = "peak memory " + machine.FormatSize(int64(r.PeakMemory))
 	}
 	t.Add("time", seconds(r.Seconds)+" s", memory)
 	return t

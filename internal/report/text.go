@@ -37,15 +37,3 @@ func PlainLines(text string) string {
 	}
 	return strings.Join(lines, "\n")
 }
-
-// Bytes writes a size with a binary unit, such as "1.5 GiB".
-func Bytes(n int64) string {
-	if n < 1024 {
-		return fmt.Sprintf("%d B", n)
-	}
-	size, unit := float64(n)/1024, 0
-	for ; size >= 1024; unit++ {
-		size /= 1024
-	}
-	return fmt.Sprintf("%.1f %ciB", size, "KMGTPE"[unit])
-}

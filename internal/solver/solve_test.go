@@ -85,6 +85,25 @@ func TestCertificatesUnderEveryMethod(t *testing.T) {
 	}
 }
 
+// Quasi-Newton steps are stored in single precision, and must not carry R off its face.
+func TestIteratesStayOnTheirFace(t *testing.T) {
+	c := testproblem.BisectionCycle(60)
+	for _, method := range []solver.Method{solver.SDPF, solver.PALM} {
+		result := mustSolve(t, c.Problem, solver.Options{Method: method})
+		wantOptimum(t, c, result)
+		r := result.Solution.Blocks[0]
+		for j := range r.Rank {
+			sum := 0.0
+			for i := j; i < len(r.Data); i += r.Rank {
+				sum += r.Data[i]
+			}
+			if math.Abs(sum) > 1e-11 {
+				t.Errorf("%s: column %d of R sums to %g", method, j, sum)
+			}
+		}
+	}
+}
+
 func TestSameOptionsGiveSameDigits(t *testing.T) {
 	p, options := testproblem.ThetaCycle(301).Problem, solver.Options{Threads: 3, Seed: 5, MaxIter: 40}
 	first, second := mustSolve(t, p, options), mustSolve(t, p, options)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sdpfplus/sdpfplus/internal/machine"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm"
@@ -117,5 +118,5 @@ func (d *driver) exceedsMemory(bytes int64) bool {
 }
 
 func memoryError(who string, need, limit int64) error {
-	return fmt.Errorf("too large: %s about %.1f MiB, and the memory limit is %.1f MiB", who, float64(need)/(1<<20), float64(limit)/(1<<20))
+	return fmt.Errorf("too large: %s about %s, and the memory limit is %s", who, machine.FormatSize(need), machine.FormatSize(limit))
 }

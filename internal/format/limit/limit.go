@@ -1,7 +1,11 @@
 // Package limit holds the limits on input files and accounts for the memory that reading takes.
 package limit
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/sdpfplus/sdpfplus/internal/machine"
+)
 
 // The limits lie far above real problems; they stop damaged files and decompression bombs early.
 const (
@@ -46,7 +50,7 @@ func (b *Budget) Afford(bytes int64) error {
 // Expand is Take for memory that only a declared size calls for, with no data behind it.
 func (b *Budget) Expand(bytes int64) error {
 	if bytes > freeExpansion+expansionRatio*b.used {
-		return fmt.Errorf("its declared size would take %s, out of all proportion to the data in the file", Size(bytes))
+		return fmt.Errorf("its declared size would take %s, out of all proportion to the data in the file", machine.FormatSize(bytes))
 	}
 	return b.Take(bytes)
 }
@@ -58,17 +62,5 @@ type MemoryError struct {
 
 func (e *MemoryError) Error() string {
 	return fmt.Sprintf("reading needs about %s of memory or more, and the limit is %s; raise --max-memory, or the limit of the system",
-		Size(e.Need), Size(e.Max))
-}
-
-// Size writes a number of bytes in binary units.
-func Size(bytes int64) string {
-	if bytes < 1<<10 {
-		return fmt.Sprintf("%d B", bytes)
-	}
-	value, units := float64(bytes)/(1<<10), "KMGTPE"
-	for value >= 1<<10 {
-		value, units = value/(1<<10), units[1:]
-	}
-	return fmt.Sprintf("%.1f %ciB", value, units[0])
+		machine.FormatSize(e.Need), machine.FormatSize(e.Max))
 }

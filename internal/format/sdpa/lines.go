@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+	"github.com/sdpfplus/sdpfplus/internal/machine"
 )
 
 // windowSize is how much text is held at once: enough to share between cores, yet within their caches.
@@ -58,7 +59,7 @@ func (r *lineReader) advance(size, lines int, data bool) error {
 		r.filler = 0
 	}
 	if r.filler > limit.Filler {
-		return r.errorf("more than %s of comments and blank lines in a row", limit.Size(limit.Filler))
+		return r.errorf("more than %s of comments and blank lines in a row", machine.FormatSize(limit.Filler))
 	}
 	return nil
 }
@@ -108,7 +109,7 @@ func (r *lineReader) refill() error {
 
 func (r *lineReader) grow() error {
 	if len(r.buffer) >= limit.Line {
-		return atLine(r.line+1, fmt.Errorf("the line is longer than the limit of %s", limit.Size(limit.Line)))
+		return atLine(r.line+1, fmt.Errorf("the line is longer than the limit of %s", machine.FormatSize(limit.Line)))
 	}
 	size := min(2*len(r.buffer), limit.Line)
 	if err := r.budget.Take(int64(size)); err != nil {

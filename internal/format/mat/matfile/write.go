@@ -7,7 +7,7 @@ import (
 	"math"
 	"unicode/utf16"
 
-	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+	"github.com/sdpfplus/sdpfplus/internal/machine"
 )
 
 const (
@@ -23,7 +23,7 @@ func Write(out io.Writer, note string, vars Variables) error {
 	w.data = append(w.data, "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01IM"...)
 	for _, v := range vars {
 		if size := bodySize(v.Name, v.Array); size > math.MaxUint32 {
-			return fmt.Errorf("variable %s would take %s, and a MAT file holds at most 4 GiB in one variable", v.Name, limit.Size(size))
+			return fmt.Errorf("variable %s would take %s, and a MAT file holds at most 4 GiB in one variable", v.Name, machine.FormatSize(size))
 		}
 	}
 	for _, v := range vars {
