@@ -30,12 +30,22 @@ type gauge struct {
 	// feasibility says that c = 0. Then y = 0 is optimal, and any feasible x.
 	feasibility bool
 
+	// tol is the tolerance aimed for. The judge measures the problem as it was before presolve, so this
+	// falls when the judge refuses a point that meets it.
+	tol         float64
+	leastJudged float64
+	refusals    int // of points that met the judge's tolerance here, since leastJudged fell
+
 	leastMerit, leastError, leastRay float64
 	idle                             int // iterations since either fell
 }
 
-func newGauge(f *standard.Form) gauge {
-	g := gauge{best: point{x: make([]float64, f.Vectors()), y: make([]float64, len(f.B))}, bestError: math.NaN(), leastMerit: math.Inf(1), leastError: math.Inf(1), leastRay: math.Inf(1)}
+func newGauge(f *standard.Form, tol float64) gauge {
+	inf := math.Inf(1)
+	g := gauge{
+		best: point{x: make([]float64, f.Vectors()), y: make([]float64, len(f.B))}, bestError: math.NaN(),
+		tol: tol, leastJudged: inf, leastMerit: inf, leastError: inf, leastRay: inf,
+	}
 	g.feasibility = !slices.ContainsFunc(f.C, func(c float64) bool { return c != 0 })
 	largest := math.SmallestNonzeroFloat64
 	for i, b := range f.B {
@@ -112,7 +122,7 @@ func (s *solver) verdict() stage.Reason {
 		return observed
 	case s.outcome.Iterations >= s.control.MaxIter:
 		return stage.OutOfIterations
-	case s.stalled() && !s.turnPreciseAtNeed(), s.outcome.Iterations >= mostIterations:
+	case s.refusals >= mostRefusals || s.outcome.Iterations >= mostIterations || s.stalled() && !s.turnPreciseAtNeed():
 		return stage.Stalled
 	}
 	return ""
@@ -121,7 +131,7 @@ func (s *solver) verdict() stage.Reason {
 // stalled reports whether several iterations have lowered neither the error nor the product of the
 // residuals and the gap, each of which counts only down to the tolerance.
 func (s *solver) stalled() bool {
-	floor := heldResidual * s.control.Tol
+	floor := heldResidual * s.tol
 	merit := max(s.now.Pfeas, floor) * max(vec.Norm(s.dualResidual.now), floor*s.dualUnit) * s.mu * max(1, floor/s.relativeMu)
 	s.idle++
 	if merit < 0.8*s.leastMerit {
@@ -173,7 +183,17 @@ func (s *solver) offerBest() bool {
 		return false
 	}
 	s.bestOffered = true
-	return s.control.Judge.Offer(s.bestSolution()).Optimal(s.control.Tol)
+	judged := s.control.Judge.Offer(s.bestSolution()).Error()
+	if s.bestError <= s.control.Tol {
+		s.refusals++
+	}
+	if judged < 0.8*s.leastJudged {
+		s.leastJudged, s.refusals = judged, 0
+	}
+	if s.bestError <= s.tol {
+		s.tol /= 10
+	}
+	return judged <= s.control.Tol
 }
 
 // rayErrors returns, on the scaled data, how far y is from proving primal infeasibility, and x dual.

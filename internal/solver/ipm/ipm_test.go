@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 	"github.com/sdpfplus/sdpfplus/internal/testproblem"
@@ -112,6 +113,34 @@ func TestFreeVariablesOfAnyScale(t *testing.T) {
 			}
 		}
 		solveCase(t, c, 1, tolerance)
+	}
+}
+
+// strictJudge takes every error for a multiple of what it is, as the way back from presolve may make it.
+type strictJudge struct {
+	*judge
+	factor, least float64
+}
+
+func (j strictJudge) Offer(point *model.Solution) kkt.Residuals {
+	return kkt.Residuals{Pfeas: max(j.factor*j.judge.Offer(point).Error(), j.least)}
+}
+
+func TestAimsLowerForAStricterJudge(t *testing.T) {
+	p := everyKind(0).Problem
+	control, j := newControl(t, p, 1, tolerance)
+	control.Judge = strictJudge{judge: j, factor: 1000}
+	if outcome, err := Solve(t.Context(), p, control); err != nil || outcome.Reason != stage.Converged {
+		t.Errorf("outcome %+v with error %v", outcome, err)
+	}
+}
+
+func TestGivesUpOnAJudgeThatNothingSatisfies(t *testing.T) {
+	p := everyKind(0).Problem
+	control, j := newControl(t, p, 1, tolerance)
+	control.Judge = strictJudge{judge: j, least: 1}
+	if outcome, err := Solve(t.Context(), p, control); err != nil || outcome.Reason != stage.Stalled || j.offers > mostRefusals+3 {
+		t.Errorf("outcome %+v with error %v and %d offers", outcome, err, j.offers)
 	}
 }
 

@@ -45,7 +45,7 @@ func (s *solver) turnPreciseAtNeed() bool {
 
 // ruinous reports whether the direction's error would undo much of the primal feasibility gained.
 func (s *solver) ruinous() bool {
-	return !(s.d.missed*s.primalGoal < ruinFactor*max(vec.Norm(s.primalResidual.now), 10*s.control.Tol*s.primalUnit))
+	return !(s.d.missed*s.primalGoal < ruinFactor*max(vec.Norm(s.primalResidual.now), 10*s.tol*s.primalUnit))
 }
 
 // preciseCost returns the work of an iteration with a preciseSystem, and its memory.

@@ -57,8 +57,8 @@ func (s *solver) refine(d *direction, slack float64) (missed float64) {
 // small to show in the measures or in the gap.
 func (s *solver) setGoals() {
 	f, gap := s.form, s.mu*float64(max(1, s.form.Degree()))
-	s.primalGoal = errorShare * max(vec.Norm(s.primalResidual.now), min(s.control.Tol*s.primalUnit, gap/vec.Norm(s.y)), 1e-15)
-	s.freeGoal = errorShare * max(vec.Norm(s.dualResidual.now), min(s.control.Tol*s.dualUnit, gap/vec.Norm(s.x[:f.Free])), 1e-15)
+	s.primalGoal = errorShare * max(vec.Norm(s.primalResidual.now), min(s.tol*s.primalUnit, gap/vec.Norm(s.y)), 1e-15)
+	s.freeGoal = errorShare * max(vec.Norm(s.dualResidual.now), min(s.tol*s.dualUnit, gap/vec.Norm(s.x[:f.Free])), 1e-15)
 }
 
 // missed sets the residual of a direction and returns its norm.

@@ -29,7 +29,7 @@ func (s *solver) holdResiduals(centre float64) {
 	gap := centre * float64(s.form.Degree())
 	hold := func(r *residual, pace, unit, effect float64) {
 		first := vec.Norm(r.first)
-		level := max(pace*centre/s.firstMu, heldResidual*s.control.Tol*unit/first)
+		level := max(pace*centre/s.firstMu, heldResidual*s.tol*unit/first)
 		multiple := min(level, gap/effect, heldGrowth*vec.Norm(r.now)/first)
 		if !(multiple > 0) { // there was no first residual
 			multiple = 0

@@ -50,7 +50,7 @@ func newSolver(ctx context.Context, control stage.Control, f *standard.Form, con
 		point: newPoint(f), d: direction{point: newPoint(f)}, trial: direction{point: newPoint(f)},
 		primalResidual: newResidual(len(f.B)), dualResidual: newResidual(len(f.C)),
 		slots: make([]float64, len(f.C)), rows: make([]float64, len(f.B)),
-		gauge: newGauge(f), refiner: newRefiner(f), shift: firstShift, freeScale: 1,
+		gauge: newGauge(f, control.Tol), refiner: newRefiner(f), shift: firstShift, freeScale: 1,
 		correctors: int(min(mostCorrectors, factorWork(cones, system)/(correctorPrice*solveWork(cones, system)))),
 	}
 }

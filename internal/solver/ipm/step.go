@@ -26,7 +26,7 @@ func (s *solver) predict() (centre float64) {
 	s.dualResidual.keep(0)
 	s.newton(standard.Aim{}, d, predictorSlack)
 	d.primal, d.dual = s.cones.boundary(&s.point, d, 1, predictorAccuracy)
-	share := leastGap * s.control.Tol / s.relativeMu
+	share := leastGap * s.tol / s.relativeMu
 	if ratio := s.gapAfter(d, d.primal, d.dual) / s.gapAfter(d, 0, 0); ratio > 0 {
 		share = max(share, math.Pow(ratio, max(2, 3*d.shorter()*d.shorter())))
 	}

@@ -62,6 +62,8 @@ const (
 const (
 	// A solve has stalled after idleIterations that gain less than a fifth, or after mostIterations.
 	idleIterations, mostIterations = 8, 200
+	// It also ends after mostRefusals points that are optimal here and no better for the judge.
+	mostRefusals = 4
 	// The judge sees a point once its dual infeasibility, which is only bounded here, is within
 	// dualOptimism of passing.
 	dualOptimism = 3
