@@ -61,7 +61,7 @@ type lowRankPart struct {
 func (l *lowRankPart) project(s *Space, buffer int, r []float64, width int) dense.Matrix {
 	l.products[buffer] = vec.Resize(l.products[buffer], len(l.terms)*width)
 	z := dense.View(len(l.terms), width, width, l.products[buffer])
-	thinProduct(s.Team, z, l.vectors, r)
+	s.thin.product(z, l.vectors, r)
 	return z
 }
 

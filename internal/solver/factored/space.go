@@ -10,7 +10,6 @@ package factored
 import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
-	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
@@ -53,13 +52,14 @@ type Space struct {
 	place       []int     // a model block's index in Blocks, or its first index among the scalars
 	version     int       // counts changes of layout
 	restricted  bool
+	thin        *thin
 	scratch     []float64
 	combination combination
 	combinePart func(part int)
 }
 
 func newSpace(team *par.Team, p *model.Problem) *Space {
-	s := &Space{Team: team, place: make([]int, len(p.Blocks))}
+	s := &Space{Team: team, thin: newThin(team), place: make([]int, len(p.Blocks))}
 	for k := range p.Blocks {
 		switch b := &p.Blocks[k]; b.Kind {
 		case model.Semidefinite:
@@ -136,46 +136,9 @@ func (s *Space) Restrict(d []float64) {
 func (s *Space) KeepFaces(x []float64) {
 	for k := 0; s.restricted && k < len(s.Blocks); k++ {
 		if b := &s.Blocks[k]; b.face.Rows > 0 {
-			s.scratch = vec.Resize(s.scratch, b.face.Rows*b.Width)
-			b.leaveFace(s.Team, dense.View(b.N, b.Width, b.Width, b.Rows(x)), s.scratch)
+			s.thin.leave(b.face, b.Rows(x), b.Width)
 			s.Work += stage.Work(4*b.face.Rows*b.N*b.Width) * stage.BlockedFlop
 		}
-	}
-}
-
-// leaveFace makes the columns of r, whose stride is a multiple of 8, orthogonal to the face.
-func (b *Block) leaveFace(team *par.Team, r dense.Matrix, scratch []float64) {
-	z := dense.View(b.face.Rows, r.Stride, r.Stride, scratch)
-	thinProduct(team, z, b.face, r.Data)
-	vec.Scale(z.Data, -1, z.Data)
-	addThinProduct(team, r.Data, b.face, z, 0, b.N)
-}
-
-// thinRows is the most rows for which row kernels beat a packed matrix product.
-const thinRows = 3
-
-// thinProduct sets z = u·r, where r has z.Stride columns.
-func thinProduct(team *par.Team, z, u dense.Matrix, r []float64) {
-	w := z.Stride
-	if u.Rows > thinRows {
-		dense.Gemm(team, dense.NoTrans, dense.NoTrans, 1, u, dense.View(u.Cols, w, w, r), 0, z)
-		return
-	}
-	for t := range u.Rows {
-		clear(z.Row(t))
-		rows.Sum(z.Row(t), u.Row(t), r[:u.Cols*w], w)
-	}
-}
-
-// addThinProduct adds uᵀ·z to the rows [lo, hi) of r.
-func addThinProduct(team *par.Team, r []float64, u, z dense.Matrix, lo, hi int) {
-	w := z.Stride
-	if u.Rows > thinRows {
-		dense.Gemm(team, dense.Trans, dense.NoTrans, 1, u.Slice(0, u.Rows, lo, hi), z, 1, dense.View(hi-lo, w, w, r[lo*w:]))
-		return
-	}
-	for t := range u.Rows {
-		rows.AddOuter(r[lo*w:hi*w], u.Row(t)[lo:hi], z.Row(t), w)
 	}
 }
 

@@ -88,7 +88,6 @@ func (sp *spectrum) leading(count int) dense.Matrix {
 type slack struct {
 	problem *Problem
 	block   int
-	scratch []float64
 	copied  []float64
 }
 
@@ -98,15 +97,15 @@ func (s *slack) Apply(dst, src dense.Matrix) {
 	p := s.problem
 	b := &p.Blocks[s.block]
 	if b.face.Rows > 0 {
-		s.scratch, s.copied = vec.Resize(s.scratch, b.face.Rows*src.Stride), vec.Resize(s.copied, b.N*src.Stride)
+		s.copied = vec.Resize(s.copied, b.N*src.Stride)
 		copy(s.copied, src.Data)
 		src.Data = s.copied
-		b.leaveFace(p.Team, src, s.scratch)
+		p.thin.leave(b.face, src.Data, src.Stride)
 	}
 	p.Both().applyBlock(s.block, dst, src)
 	p.Objective.applyEntryTerms(b, dst.Data[:b.N*dst.Stride], src.Data[:b.N*src.Stride], src.Stride)
 	if b.face.Rows > 0 {
-		b.leaveFace(p.Team, dst, s.scratch)
+		p.thin.leave(b.face, dst.Data, dst.Stride)
 	}
 }
 

@@ -130,7 +130,7 @@ func (p *Problem) importFactor(b *Block, x []float64, f model.Factor) {
 		vec.Scale(to.Row(i)[:f.Rank], 1/scale, from.Row(i))
 	}
 	if b.face.Rows > 0 {
-		b.leaveFace(p.Team, to, make([]float64, b.face.Rows*b.Width))
+		p.thin.leave(b.face, to.Data, b.Width)
 	}
 	b.repin(x, p.Noise)
 }

@@ -45,7 +45,7 @@ func newHistory(team *par.Team, slots int) *history {
 		sy: make([]float64, slots*slots), zy: make([]float64, slots*slots),
 		dots: make([]float64, 2*slots), coef: make([]float64, 2*slots), alpha: make([]float64, slots)}
 	for range maxRuns {
-		h.partial = append(h.partial, vec.Aligned(2*slots + 16)[:2*slots+3])
+		h.partial = append(h.partial, vec.Aligned(2*slots + 16)[:2*slots+4])
 	}
 	h.recordPart, h.stepPart = h.recordRuns, h.stepChunks
 	return h
@@ -82,7 +82,7 @@ func (h *history) run(task func(part int)) {
 }
 
 // record stores the step between two points, unless it shows no positive curvature, and returns g·g
-// at the new one.
+// at the new one, whose gh it sets.
 func (h *history) record(from, to *point) (normSquared float64) {
 	slot := h.freeSlot()
 	h.pass = passArguments{from: from, to: to, slot: slot}
@@ -106,6 +106,7 @@ func (h *history) record(from, to *point) (normSquared float64) {
 		h.order = h.order[:len(h.order)-1]
 		h.gamma *= 2 // the function is concave here, so dare more
 	}
+	to.gh = tail[3]
 	return tail[2]
 }
 
@@ -147,6 +148,7 @@ func (h *history) recordRun(run int) {
 		vec.DotsMixed(tail[:2], from.g[lo:hi], pair, chunk)
 		vec.DotsMixed(out[:2*h.filled], to.g[lo:hi], columns, chunk)
 		tail[2] += vec.Dot(to.g[lo:hi], to.g[lo:hi])
+		tail[3] += vec.Dot(to.g[lo:hi], to.h[lo:hi])
 	}
 }
 

@@ -80,9 +80,8 @@ func (m *Minimizer) Start(x []float64, step float64) bool {
 	if !finite(m.now.value) {
 		return false
 	}
-	m.normSquared = vec.Dot(m.now.g, m.now.g)
-	m.now.gh = m.normSquared
 	m.precondition(m.now)
+	m.normSquared, m.now.gh = vec.Dot(m.now.g, m.now.g), vec.Dot(m.now.g, m.now.h)
 	return finite(m.normSquared)
 }
 
@@ -116,9 +115,6 @@ func (m *Minimizer) Step() bool {
 	}
 	m.precondition(m.next)
 	m.normSquared = m.history.record(m.now, m.next)
-	if m.Preconditioner == nil {
-		m.next.gh = m.normSquared
-	}
 	m.now, m.next = m.next, m.now
 	return true
 }
@@ -126,7 +122,6 @@ func (m *Minimizer) Step() bool {
 func (m *Minimizer) precondition(p *point) {
 	if m.Preconditioner != nil {
 		m.Preconditioner.Precondition(p.h, p.g)
-		p.gh = vec.Dot(p.g, p.h)
 	}
 }
 
