@@ -63,7 +63,7 @@ func (p *product) run(w crew) {
 	case n == 1 || m == 1 && p.reach >= n:
 		p.withVector(w)
 	case max(m, n) <= blockCols && depth >= 4*max(m, n) && m*n*depth >= parallelProduct:
-		p.splitDepth(w.team, min(depthParts, 2*(m*n*depth/parallelProduct)))
+		p.splitDepth(w.team, min(depthParts, 2*(m*n*depth/parallelProduct), 2*ceilDiv(depth, pairDepth)))
 	case parts == 1:
 		p.block(0, m, 0, n)
 	default:
@@ -143,8 +143,9 @@ func (t outputTasks) do(item int) {
 	}
 }
 
-// depthParts is the most shares of the inner dimension. It ignores the team, so that the digits do too.
-const depthParts = 8
+// The inner dimension has two shares for each pairDepth, and at most depthParts. That ignores the
+// team, so that the digits do too.
+const pairDepth, depthParts = 1024, 8
 
 // depthTasks gives each part a share of the inner dimension, and its own C.
 type depthTasks struct {

@@ -159,6 +159,9 @@ func (o *Objective) clearMultipliers() {
 	}
 }
 
+// Fval is f at the last point, without the penalties.
+func (o *Objective) Fval() float64 { return o.tally.fval }
+
 // Movement is β·‖t − y‖² at the last point: the squared step of the multipliers in the metric 1/β.
 func (o *Objective) Movement() float64 { return o.tally.movement }
 

@@ -19,6 +19,7 @@ const (
 	overshoot = 3
 	// The stage has stalled once the error has not halved for this many iterations and this share of the work.
 	idleReviews, idleShare = 2000, 0.9
+	minorShare = 0.05
 	maxRetreats            = 3
 )
 
@@ -31,6 +32,7 @@ type run struct {
 	wanted    weight.Kind
 	x         []float64
 	last      factored.Inspection
+	moved [2]float64 // the last squared steps of the multipliers of the equalities and of the sets
 	retreats  int
 }
 
@@ -94,7 +96,10 @@ func (r *run) minimise(ctx context.Context) (sub factored.Subproblem) {
 	if !r.minimizer.Start(r.x, first) {
 		return sub
 	}
-	movement := func() float64 { return r.beta*vec.Dot(r.residual(), r.weighted) + r.Objective.Movement() }
+	movement := func() float64 {
+		r.moved = [2]float64{r.beta * vec.Dot(r.residual(), r.weighted), r.Objective.Movement()}
+		return r.moved[0] + r.moved[1]
+	}
 	sub = r.Minimise(ctx, r.minimizer, r.steps, movement, func() { r.InnerSteps++ })
 	r.x, r.steps = r.minimizer.X(), r.steps+sub.Steps
 	return sub
@@ -113,11 +118,19 @@ func (r *run) adaptPenalties(found factored.Inspection, sub factored.Subproblem)
 	if !sub.Solved && sub.Steps >= struggleSteps && found.Equalities > 3*r.Target {
 		r.struggles++
 	}
+	// A penalty whose multipliers hardly move does not cause the dual error, and is not lowered for it.
+	factor := func(before, after, movement float64) float64 {
+		factor := r.PenaltyFactor(sub, before, after, found.Dual)
+		if movement < minorShare*(r.moved[0]+r.moved[1]) {
+			return max(1, factor)
+		}
+		return factor
+	}
 	if len(r.lambda) > 0 {
-		r.stiffen(r.PenaltyFactor(sub, r.last.Equalities, found.Equalities, found.Dual), r.weight.Kind == weight.Exact)
+		r.stiffen(factor(r.last.Equalities, found.Equalities, r.moved[0]), r.weight.Kind == weight.Exact)
 	}
 	if found.Sets > 0 {
-		r.Objective.Penalty *= r.PenaltyFactor(sub, r.last.Sets, found.Sets, found.Dual)
+		r.Objective.Penalty *= factor(r.last.Sets, found.Sets, r.moved[1])
 	}
 }
 

@@ -160,7 +160,11 @@ func (r *run) descend(ctx context.Context) (sub factored.Subproblem) {
 	m := r.minimizer
 	stepped := func() {
 		r.it.X = m.X()
-		r.Count(ctx, r.it, 2*m.Value(), math.NaN())
+		if r.Objective.HasSets() {
+			r.Count(ctx, r.it, r.Objective.Fval(), r.Objective.Penalty)
+		} else {
+			r.Count(ctx, r.it, 2*m.Value(), math.NaN())
+		}
 		if r.Degenerate && !r.alone && r.Iterations >= degenerateSteps {
 			r.Stop(stage.Degenerate)
 		}
