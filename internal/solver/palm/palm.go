@@ -19,7 +19,7 @@ const (
 	overshoot = 3
 	// The stage has stalled once the error has not halved for this many iterations and this share of the work.
 	idleReviews, idleShare = 2000, 0.9
-	minorShare = 0.05
+	minorShare             = 0.05
 	maxRetreats            = 3
 )
 
@@ -32,7 +32,7 @@ type run struct {
 	wanted    weight.Kind
 	x         []float64
 	last      factored.Inspection
-	moved [2]float64 // the last squared steps of the multipliers of the equalities and of the sets
+	moved     [2]float64 // the last squared steps of the multipliers of the equalities and of the sets
 	retreats  int
 }
 

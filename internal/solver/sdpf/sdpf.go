@@ -21,7 +21,7 @@ const (
 	// review's, and at the latest after reviewSteps or a third of all the steps so far.
 	firstGoal, nextGoal, reviewSteps = 0.01, 0.05, 100
 	// Singular values go below truncation·√error of the largest, and never above maxTruncation of it.
-	truncation, maxTruncation = 2.5, 0.03
+	truncation, minTruncation, maxTruncation = 2.5, 1e-7, 0.03
 	// escapeNoise is RankRule.Noise, and an escape first tries columns of escapeSize of the mean square.
 	escapeNoise, escapeSize = 0.5, 0.1
 	// On large spheres a few more steps cost less than a point that the judge refuses.
@@ -47,16 +47,17 @@ type manifold interface {
 
 type run struct {
 	*factored.Monitor
-	manifold  manifold
-	variety   *variety // the manifold, unless it is a product of spheres
-	minimizer *lbfgs.Minimizer
-	it        factored.Iterate
-	metric    *factored.Metric // nil for a linear objective
-	alone     bool
-	unit      float64
-	goal      float64 // for the gradient's norm
-	last      factored.Inspection
-	failed    int
+	manifold   manifold
+	variety    *variety // the manifold, unless it is a product of spheres
+	minimizer  *lbfgs.Minimizer
+	it         factored.Iterate
+	metric     *factored.Metric // nil for a linear objective
+	alone      bool
+	unit       float64
+	goal       float64 // for the gradient's norm
+	last       factored.Inspection
+	truncation float64
+	failed     int
 }
 
 // Solve runs the stage from the given iterate and returns its last one. Unless it is alone, it gives
@@ -100,7 +101,7 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 
 func newRun(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alone bool, start factored.Iterate) *run {
 	p := monitor.Problem
-	r := &run{Monitor: monitor, it: start, alone: alone, minimizer: lbfgs.New(p.Team, memory)}
+	r := &run{Monitor: monitor, it: start, alone: alone, truncation: truncation, minimizer: lbfgs.New(p.Team, memory)}
 	r.unit = p.GradientScale(start.X)
 	p.Objective.Penalty = monitor.SetPenalty(start.X, r.unit)
 	if p.Diagonal != nil && !p.Restricted() {
@@ -190,13 +191,18 @@ func (r *run) descend(ctx context.Context) (sub factored.Subproblem) {
 func (r *run) adapt(ctx context.Context, found factored.Inspection, sub factored.Subproblem) {
 	var x []float64
 	var escape *factored.Escape
+	r.goal = r.minimizer.GradientNorm() * min(0.5, max(nextGoal, 0.7*r.Target/found.Dual))
 	if r.Objective.HasSets() {
 		r.Objective.Penalty *= r.PenaltyFactor(sub, r.last.Sets, found.Sets, found.Dual)
-		x, escape = r.AdaptRanks(r.it.X, found, r.Objective.Penalty)
+	}
+	if r.Objective.Linear() {
+		if found.Fval > r.last.Fval && r.last.Dual > 0 {
+			r.truncation /= 3 // the last one cost more than the steps since have gained
+		}
+		share := min(maxTruncation, max(minTruncation, r.truncation*math.Sqrt(found.Error())))
+		x, escape = r.ChangeRanks(r.it.X, factored.RankRule{Share: share, Noise: escapeNoise, Grow: found.Dual > r.Target})
 	} else {
-		r.goal = r.minimizer.GradientNorm() * min(0.5, max(nextGoal, 0.7*r.Target/found.Dual))
-		share := min(maxTruncation, max(1e-7, truncation*math.Sqrt(found.Error())))
-		x, escape = r.ChangeRanks(r.it.X, factored.RankRule{Share: share, Noise: escapeNoise, Grow: found.Dual > r.Target, Rotate: r.metric != nil})
+		x, escape = r.AdaptRanks(r.it.X, found, r.Objective.Penalty)
 	}
 	changed := escape != nil || len(x) > 0 && &x[0] != &r.it.X[0]
 	r.it.X = x
