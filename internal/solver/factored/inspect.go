@@ -35,6 +35,7 @@ type Inspector struct {
 	tol       float64
 	maxMemory int64
 	effort    float64 // grows when the judge finds negative eigenvalues that the search missed
+	searched  bool    // some block was not diagonalised
 	lastWork  stage.Work
 
 	image, weights, gradient []float64
@@ -179,6 +180,7 @@ func (in *Inspector) scalarSlack() []float64 {
 // model's units, need not be found.
 func (in *Inspector) findNegative(ctx context.Context, x []float64, harmless func(k int) float64) error {
 	budget := (in.Work - in.lastWork) * stage.Work(searchShare*in.effort)
+	in.searched = false
 	failures := make([]error, len(in.Blocks))
 	in.Team.Each(len(in.Blocks), func(k, _ int) {
 		if b := &in.Blocks[k]; b.N <= smallOrder {
@@ -201,6 +203,7 @@ func (in *Inspector) findNegative(ctx context.Context, x []float64, harmless fun
 			in.Work += diagonaliseWork(b.N)
 			failures[k] = in.diagonalise(ctx, in.Team, k, sp)
 		} else {
+			in.searched = true
 			failures[k] = in.search(ctx, k, x, sp, harmless(k)*squaredNorm(b.scale)/float64(b.N), share)
 		}
 	}

@@ -120,10 +120,7 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 			m.Reason, m.best = stage.Converged, nil
 			return found, true
 		}
-		// The next estimate should be so low that the same misjudgement would not matter.
-		m.Target = max(0.3*m.Target, min(0.7*m.Target, estimate*m.Control.Tol/judged.Error()))
-		m.refusedAt = m.Work
-		m.effort = min(2*m.effort, maxEffort)
+		m.learnFromRefusal(estimate, judged.Error())
 	} else if min(estimate, roughError) <= m.bestError {
 		m.best = m.Current()
 	}
@@ -134,6 +131,17 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 	m.TryUnbounded(it, found.Fval)
 	m.tryInfeasible(it, found)
 	return found, true
+}
+
+// learnFromRefusal searches harder for negative eigenvalues if that is still possible and may be what
+// went wrong. Otherwise the next estimate must be so low that the same misjudgement would not matter.
+func (m *Monitor) learnFromRefusal(estimate, judged float64) {
+	least := 0.3
+	if m.searched && m.effort < maxEffort {
+		least, m.effort = 0.7, 4*m.effort
+	}
+	m.Target = max(least*m.Target, min(0.7*m.Target, estimate*m.Control.Tol/judged))
+	m.refusedAt = m.Work
 }
 
 const (

@@ -128,7 +128,11 @@ func (p *Problem) SufficientRank() int {
 	return int(math.Sqrt(float64(2*(len(p.B)+p.Objective.Rows)))) + 1
 }
 
-func lowRank(m, n int) int { return Padded(int(1.5 * math.Log(float64(m+n+1)))) }
+// lowRank is a multiple of log m, as in the paper, but more for huge blocks, where each review that
+// would raise it is dear.
+func lowRank(m, n int) int {
+	return Padded(int(max(1.5*math.Log(float64(m+n+1)), 3.5*math.Pow(float64(n), 0.19))))
+}
 
 // fitSize rescales x so that ‖A(X)‖ is about ‖b‖.
 func (p *Problem) fitSize(x []float64) {
