@@ -11,6 +11,9 @@ import (
 // spares short solves a collection, which stops the worker team; less keeps their peak memory low.
 const minHeadroom = 32 << 20
 
+// Past ampleHeadroom the garbage may only be a fifth of the live heap, which has few pointers to trace.
+const ampleHeadroom = 256 << 20
+
 // heapFloor is the least heap that the runtime aims for at GOGC=100; it scales with GOGC.
 const heapFloor = 4 << 20
 
@@ -27,7 +30,8 @@ func TuneCollector(budget int64) {
 
 // pace sets GOGC for a live heap of the given size, and arranges to do so again after the next collection.
 func pace(live uint64) {
-	debug.SetGCPercent(max(100, int(100*minHeadroom/max(live, heapFloor))))
+	live = max(live, heapFloor)
+	debug.SetGCPercent(int(100 * max(min(max(live, minHeadroom), ampleHeadroom), live/5) / live))
 	runtime.AddCleanup(new([64]byte), func(struct{}) {
 		sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(sample)

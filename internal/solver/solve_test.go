@@ -74,6 +74,11 @@ func TestRankGrowsFromOne(t *testing.T) {
 	}
 }
 
+func TestStartAtZeroEscapes(t *testing.T) {
+	c := testproblem.ThetaCycle(201)
+	wantOptimum(t, c, mustSolve(t, c.Problem, solver.Options{Method: solver.SDPFPlus, Start: c.Problem.ZeroSolution()}))
+}
+
 func TestCertificatesUnderEveryMethod(t *testing.T) {
 	for _, c := range []testproblem.Case{testproblem.PrimalInfeasible(), testproblem.DualInfeasible()} {
 		for _, method := range []solver.Method{solver.Auto, solver.SDPFPlus, solver.SDPF, solver.PALM, solver.IPM} {

@@ -39,6 +39,7 @@ type Inspector struct {
 	lastWork  stage.Work
 
 	image, weights, gradient []float64
+	noise                    float64 // ‖S·R‖/‖R‖
 	spectra                  []spectrum
 }
 
@@ -69,6 +70,7 @@ func (in *Inspector) inspect(ctx context.Context, it Iterate) (Inspection, error
 	}
 	found := in.primalResiduals(it)
 	in.Restrict(in.gradient)
+	in.noise = vec.Norm(in.gradient) / vec.Norm(it.X)
 	err := in.dualResiduals(ctx, it.X, &found)
 	in.lastWork = in.Work
 	return found, err
@@ -204,7 +206,7 @@ func (in *Inspector) findNegative(ctx context.Context, x []float64, harmless fun
 			failures[k] = in.diagonalise(ctx, in.Team, k, sp)
 		} else {
 			in.searched = true
-			failures[k] = in.search(ctx, k, x, sp, harmless(k)*squaredNorm(b.scale)/float64(b.N), share)
+			failures[k] = in.search(ctx, k, x, in.gradient, sp, harmless(k)*squaredNorm(b.scale)/float64(b.N), share)
 		}
 	}
 	return errors.Join(failures...)

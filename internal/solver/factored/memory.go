@@ -5,7 +5,7 @@ import "github.com/sdpfplus/sdpfplus/internal/model"
 // Bytes of memory for each thing that the stages hold.
 const (
 	// bytesPerFactorEntry covers the iterates, gradients, L-BFGS history and stored solutions.
-	bytesPerFactorEntry = 8 * 18
+	bytesPerFactorEntry = 8 * 14
 	// bytesPerCoefficient covers the model, the operators and the buffers that sort them.
 	bytesPerCoefficient = 200
 	bytesPerRow         = 8 * 30

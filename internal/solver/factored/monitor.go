@@ -53,7 +53,9 @@ func (m *Monitor) Start(point *model.Solution, rank int) Iterate {
 	if point.Resume != nil {
 		maps.Copy(m.State, point.Resume.State)
 	}
-	m.current = m.Import(*point)
+	if m.current = m.Import(*point); squaredNorm(m.current.X) == 0 { // a saddle that gives no scale
+		m.current.X = m.Random(rank).X
+	}
 	return m.current
 }
 
@@ -138,14 +140,14 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 func (m *Monitor) learnFromRefusal(estimate, judged float64) {
 	least := 0.3
 	if m.searched && m.effort < maxEffort {
-		least, m.effort = 0.7, 4*m.effort
+		least, m.effort = 0.7, 2*m.effort
 	}
 	m.Target = max(least*m.Target, min(0.7*m.Target, estimate*m.Control.Tol/judged))
 	m.refusedAt = m.Work
 }
 
 const (
-	maxEffort = 16
+	maxEffort = 8
 	// After a refusal, an iterate that misses Target is offered too once the work has grown by this factor.
 	retryWork = 1.25
 	// No solution is sought whose trace, with the equalities scaled to norm 1, exceeds runaway.

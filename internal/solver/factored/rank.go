@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
-	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
@@ -48,7 +47,7 @@ func (in *Inspector) ChangeRanks(x []float64, rule RankRule) ([]float64, *Escape
 	for i, value := range slack {
 		largest, lowest = max(largest, math.Abs(x[in.ScalarOffset+i])), min(lowest, value)
 	}
-	limit := min(escapeShare*lowest, -rule.Noise*vec.Norm(in.gradient)/vec.Norm(x))
+	limit := min(escapeShare*lowest, -rule.Noise*in.noise)
 	if !rule.Grow || !in.mayGrow(in.Len+in.Len/4) {
 		limit = math.Inf(-1)
 	}

@@ -17,6 +17,8 @@ const (
 	// A larger one is, if that takes at most this multiple of the work allowed for the search.
 	denseSearchShare = 1.5
 	minApplies       = 12
+	// Eigenvectors beyond twice the number wanted are kept only up to this many entries in all.
+	vectorEntries = 1 << 22
 	// basisFloor is the least singular value, relative to the largest, that RᵀR resolves well.
 	basisFloor = 1e-5
 	// resolution is the least that it resolves at all.
@@ -35,7 +37,7 @@ type spectrum struct {
 	// The lowest eigenvalue (if negative) and the squared norm of the negative part, in the model's units.
 	lowest, negativeSquared float64
 
-	solver *eigen.Solver
+	solver eigen.Solver
 	want   int // how many new directions to look for
 }
 
@@ -152,21 +154,16 @@ func (p *Problem) diagonalise(ctx context.Context, team *par.Team, block int, sp
 }
 
 // search finds the negative part of a block of S in the span of R and of the lowest eigenvectors
-// beside it, which the last search gives a start on.
-func (p *Problem) search(ctx context.Context, block int, x []float64, sp *spectrum, accuracy float64, budget stage.Work) error {
+// beside it, which the last search gives a start on. It overwrites the block's rows of scratch.
+func (p *Problem) search(ctx context.Context, block int, x, scratch []float64, sp *spectrum, accuracy float64, budget stage.Work) error {
 	b, op := &p.Blocks[block], &slack{problem: p, block: block}
-	rank := sp.above(basisFloor * sp.largest())
-	want := min(sp.want, b.N-rank)
-	basis := paddedMatrix(b.N, rank+want)
-	span := paddedMatrix(b.N, rank)
-	inverse := sp.leading(rank).Clone()
-	for k, sigma := range sp.singular[b.Rank-rank:] {
-		vec.Scale(inverse.Row(k), 1/sigma, inverse.Row(k))
-	}
-	dense.Gemm(p.Team, dense.NoTrans, dense.Trans, 1, b.Matrix(x), inverse, 0, span)
-	basis.Slice(0, b.N, 0, rank).CopyFrom(span)
-	if sp.solver == nil {
-		sp.solver = new(eigen.Solver)
+	span := sp.leftVectors(p.Team, b.Matrix(x))
+	rank, want := span.Cols, min(sp.want, b.N-span.Cols)
+	small, outside := dense.New(rank+want, rank+want), dense.Matrix{}
+	image := dense.View(b.N, rank, span.Stride, b.Rows(scratch)[:b.N*span.Stride])
+	if rank > 0 {
+		op.Apply(image, span)
+		dense.GemmLower(p.Team, dense.Trans, dense.NoTrans, 1, span, image, 0, small.Slice(0, rank, 0, rank))
 	}
 	if want > 0 {
 		each := p.applyWork(block, Padded(want+4))
@@ -176,22 +173,37 @@ func (p *Problem) search(ctx context.Context, block int, x []float64, sp *spectr
 			return err
 		}
 		p.Work += stage.Work(found.Applies) * each
-		basis.Slice(0, b.N, rank, rank+want).CopyFrom(found.Vectors)
+		outside = found.Vectors
+		dense.Gemm(p.Team, dense.Trans, dense.NoTrans, 1, outside, image, 0, small.Slice(rank, rank+want, 0, rank))
+		for k, value := range found.Values {
+			small.Set(rank+k, rank+k, value)
+		}
 	}
-	image, small := paddedMatrix(b.N, basis.Cols), dense.New(basis.Cols, basis.Cols)
-	op.Apply(image, basis)
-	dense.GemmLower(p.Team, dense.Trans, dense.NoTrans, 1, basis, image, 0, small)
-	values, mix, err := dense.EigenBelow(ctx, p.Team, small, 0, basis.Cols)
+	values, mix, err := dense.EigenBelow(ctx, p.Team, small, 0, min(rank+want, max(2*want, vectorEntries/b.N)))
 	if err != nil {
 		return err
 	}
 	vectors := dense.New(mix.Rows, b.N)
 	if mix.Rows > 0 {
-		dense.Gemm(p.Team, dense.NoTrans, dense.Trans, 1, mix, basis, 0, vectors)
+		dense.Gemm(p.Team, dense.NoTrans, dense.Trans, 1, mix.Slice(0, mix.Rows, 0, rank), span, 0, vectors)
+		if want > 0 {
+			dense.Gemm(p.Team, dense.NoTrans, dense.Trans, 1, mix.Slice(0, mix.Rows, rank, rank+want), outside, 1, vectors)
+		}
 	}
-	p.Work += p.applyWork(block, basis.Stride) + stage.Work(16*b.N*basis.Cols*basis.Cols)*stage.BlockedFlop
+	p.Work += p.applyWork(block, span.Stride) + stage.Work(16*b.N*small.Rows*small.Rows)*stage.BlockedFlop
 	sp.keep(b, values, vectors)
 	return nil
+}
+
+// leftVectors returns an orthonormal basis of the part of r's span that its Gram matrix resolves well.
+func (sp *spectrum) leftVectors(team *par.Team, r dense.Matrix) dense.Matrix {
+	rank := sp.above(basisFloor * sp.largest())
+	span, inverse := paddedMatrix(r.Rows, rank), sp.leading(rank).Clone()
+	for k, sigma := range sp.singular[r.Cols-rank:] {
+		vec.Scale(inverse.Row(k), 1/sigma, inverse.Row(k))
+	}
+	dense.Gemm(team, dense.NoTrans, dense.Trans, 1, r, inverse, 0, span)
+	return span
 }
 
 // keep stores the negative eigenpairs. Scaling is a congruence, so each vector's Rayleigh quotient

@@ -19,7 +19,7 @@ const (
 	memory = 2
 	// A review comes once the gradient has fallen to firstGoal of its first size or nextGoal of the last
 	// review's, and at the latest after reviewSteps or a third of all the steps so far.
-	firstGoal, nextGoal, reviewSteps = 0.01, 0.05, 100
+	firstGoal, nextGoal, reviewSteps = 0.01, 0.05, 60
 	// Singular values go below truncation·√error of the largest, and never above maxTruncation of it.
 	truncation, minTruncation, maxTruncation = 2.5, 1e-7, 0.03
 	// escapeNoise is RankRule.Noise, and an escape first tries columns of escapeSize of the mean square.
@@ -68,7 +68,7 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 	if alone && r.variety != nil {
 		r.approach(ctx)
 	}
-	r.restart(ctx, slices.Clone(r.it.X), 0.5/r.unit)
+	r.restart(ctx, r.working(r.it.X), 0.5/r.unit)
 	r.goal = firstGoal * r.minimizer.GradientNorm()
 	for !r.Stopped() {
 		sub := r.descend(ctx)
@@ -124,6 +124,14 @@ func newRun(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, al
 func (r *run) Precondition(dst, g []float64) {
 	r.metric.Precondition(dst, g)
 	r.manifold.tangent(dst)
+}
+
+// working returns x for a retraction to change: a copy, unless that cannot fail.
+func (r *run) working(x []float64) []float64 {
+	if r.variety == nil {
+		return x
+	}
+	return slices.Clone(x)
 }
 
 // restart begins a descent at x, or stops the stage if x cannot be made feasible.
@@ -209,7 +217,8 @@ func (r *run) adapt(ctx context.Context, found factored.Inspection, sub factored
 	if !changed {
 		return
 	}
-	x = slices.Clone(x) // the iterate must survive a retraction that fails
+	r.minimizer.Release()
+	x = r.working(x)
 	if escape != nil {
 		step := escapeSize * vec.Dot(x, x) / float64(max(1, r.MaxRank())) / vec.Dot(escape.Direction, escape.Direction)
 		escape.Take(x, x, escape.Shorten(r.manifold, x, step))
