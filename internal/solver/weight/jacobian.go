@@ -133,10 +133,7 @@ func (j *jacobian) moveTo(x []float64) {
 func (j *jacobian) vectors(row, part int) dense.Matrix {
 	p, first, last := j.problem, int(j.rowStart[row]), int(j.rowStart[row+1])
 	if row >= p.MatrixRows {
-		v, slope := j.buffer(part, last-first), 0.5
-		if scalar := row - p.MatrixRows; scalar < p.Squares {
-			slope = j.x[p.ScalarOffset+scalar]
-		}
+		v, slope := j.buffer(part, last-first), j.slope(row-p.MatrixRows)
 		for slot := range v {
 			v[slot] = slope * j.values[j.terms.Ptr[first+slot]]
 		}
@@ -158,19 +155,52 @@ func (j *jacobian) buffer(part, n int) []float64 {
 
 // diagonal writes that of M.
 func (j *jacobian) diagonal(out []float64) {
-	lengths := j.lengths
-	j.eachRow(func(row, part int) {
-		v, own := j.vectors(row, part), lengths[j.rowStart[row]:j.rowStart[row+1]]
-		if v.Stride == 1 {
-			vec.Mul(own, v.Data, v.Data)
-		} else {
-			rows.Dots(own, v.Data, v.Data, v.Stride)
-		}
-	})
+	if len(j.values) == len(j.constraint) {
+		j.measureMultiples()
+	} else {
+		j.eachRow(j.measure)
+	}
 	clear(out)
 	for slot, i := range j.constraint {
-		out[i] += lengths[slot]
+		out[i] += j.lengths[slot]
 	}
+}
+
+// measure finds the squared lengths in a row's slots.
+func (j *jacobian) measure(row, part int) {
+	v, own := j.vectors(row, part), j.lengths[j.rowStart[row]:j.rowStart[row+1]]
+	if v.Stride == 1 {
+		vec.Mul(own, v.Data, v.Data)
+	} else {
+		rows.Dots(own, v.Data, v.Data, v.Stride)
+	}
+}
+
+// measureMultiples finds all the lengths if each slot's vector is a multiple of one row of its source.
+func (j *jacobian) measureMultiples() {
+	p := j.problem
+	for k := range p.Blocks {
+		b := &p.Blocks[k]
+		squares := j.buffer(0, len(j.sources[k])/b.Width)
+		rows.Dots(squares, j.sources[k], j.sources[k], b.Width)
+		for slot := j.rowStart[b.FirstRow]; slot < j.rowStart[b.FirstRow+b.N]; slot++ {
+			j.lengths[slot] = j.values[slot] * j.values[slot] * squares[j.terms.Index[slot]]
+		}
+	}
+	for scalar := range p.Scalars {
+		slope := j.slope(scalar)
+		for slot := j.rowStart[p.MatrixRows+scalar]; slot < j.rowStart[p.MatrixRows+scalar+1]; slot++ {
+			j.lengths[slot] = j.values[slot] * j.values[slot] * slope * slope
+		}
+	}
+}
+
+// slope is half the derivative of a vector variable by the number that stands for it.
+func (j *jacobian) slope(scalar int) float64 {
+	if scalar < j.problem.Squares {
+		return j.x[j.problem.ScalarOffset+scalar]
+	}
+	return 0.5
 }
 
 // eachRow visits the rows that have slots, in parallel.

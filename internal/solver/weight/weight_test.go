@@ -51,6 +51,21 @@ func TestExactWeightInvertsM(t *testing.T) {
 	}
 }
 
+func TestDiagonalWeightInvertsTheDiagonalOfM(t *testing.T) {
+	for _, c := range testproblem.Linear() {
+		p := factored.NewProblem(nil, c.Problem, 1)
+		x := p.Random(0).X
+		w := refreshed(t, p, Diagonal, x)
+		for i, movable := range p.MovableRows() {
+			unit := make([]float64, len(p.B))
+			unit[i] = 1
+			if got := w.inverse[i] * timesM(p, x, unit)[i]; movable && !(math.Abs(got-1) < 1e-9) {
+				t.Errorf("%s: W·M is %g in row %d", c.Name, got, i)
+			}
+		}
+	}
+}
+
 func TestEveryWeightIsSymmetricAndPositive(t *testing.T) {
 	p := factored.NewProblem(nil, testproblem.ThetaCycle(31).Problem, 1)
 	x := p.Random(0).X
