@@ -15,6 +15,8 @@ const (
 	// It is solved once its gradient is about this share of what the multipliers' step will add to it.
 	// The share falls with this power of the primal error over the dual one.
 	solvedShare, tightening = 0.035, 0.3
+	// While the dual error leads, each review since the error last halved lowers the share further.
+	idleTightening, idleFloor = 0.7, 0.1
 	// Plain gradient steps at its end damp the stiff part of the gradient, which the weight would
 	// otherwise amplify into the multipliers.
 	smoothingSteps = 3
@@ -52,6 +54,9 @@ func (m *Monitor) Minimise(ctx context.Context, minimizer *lbfgs.Minimizer, take
 	}
 	balance := 3 * max(m.last.Equalities, m.last.Sets, m.Target) / max(m.last.Dual, m.Target)
 	share := solvedShare * min(1, math.Pow(balance, tightening))
+	if m.last.Dual > max(m.last.Equalities, m.last.Sets) {
+		share *= max(idleFloor, math.Pow(idleTightening, float64(m.idle)))
+	}
 	solved := func() bool { return minimizer.Decrement() <= share*share*movement() }
 	limit := min(maxSteps, firstSteps+int(stepShare*float64(taken)))
 	for sub.Steps < limit && (sub.Steps < minSteps || !solved()) && step() {
