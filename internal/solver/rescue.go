@@ -15,6 +15,8 @@ import (
 const (
 	// The low-rank stages always get trialShare, which is what a stiff problem loses to them.
 	trialShare = 0.1
+	// The feasible method may use feasibleShare to find its feet, which leaves most of that to PALM.
+	feasibleShare = 0.03
 	// They go on while their progress promises an end within hopeShare, but never past lastShare.
 	hopeShare = 0.4
 	lastShare = 1.0

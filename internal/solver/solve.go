@@ -90,8 +90,12 @@ func (o Options) complete(p *model.Problem) (Options, error) {
 }
 
 func (d *driver) control() stage.Control {
-	return stage.Control{Team: d.team, Judge: d.judge, Tol: d.options.Tol, MaxIter: d.options.MaxIter - d.iterations,
+	control := stage.Control{Team: d.team, Judge: d.judge, Tol: d.options.Tol, MaxIter: d.options.MaxIter - d.iterations,
 		MaxMemory: d.options.MaxMemory, Observe: d.observe}
+	if d.rescue != nil {
+		control.Patience = feasibleShare * d.rescue.cost.Work
+	}
+	return control
 }
 
 // observe passes progress on, takes checkpoints and decides when the rescue takes over.

@@ -185,6 +185,11 @@ func (m *Monitor) offerRay(status model.Status, it Iterate) {
 	}
 }
 
+// Impatient reports whether the work has passed the driver's patience with no review yet.
+func (m *Monitor) Impatient() bool {
+	return m.Control.Patience > 0 && m.Work > m.Control.Patience && math.IsNaN(m.last.Pfeas)
+}
+
 // Idle reports whether the error has not halved in the given number of reviews, nor in the given
 // share of all the work so far.
 func (m *Monitor) Idle(reviews int, share stage.Work) bool {

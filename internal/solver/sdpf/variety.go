@@ -135,7 +135,7 @@ func (v *variety) retract(x []float64) bool {
 		if size <= target {
 			return true
 		}
-		if !(size < 10*previous) || !v.gram.solve(v.ctx, v.fix, x, v.residual, max(newtonTol, 0.3*target/size)) {
+		if !(size < 10*previous) || v.monitor.Degenerate && v.monitor.Impatient() || !v.gram.solve(v.ctx, v.fix, x, v.residual, max(newtonTol, 0.3*target/size)) {
 			break
 		}
 		previous = min(previous, size)

@@ -43,6 +43,9 @@ type Control struct {
 	Tol       float64
 	MaxIter   int   // iterations left
 	MaxMemory int64 // bytes
+	// Patience is the work that the feasible method may spend on degenerate constraints before its first
+	// review; zero for no limit.
+	Patience Work
 	// Observe is called after every iteration. Point builds the current iterate, for checkpoints.
 	// A reason other than "" tells the stage to stop with that reason.
 	Observe func(progress Progress, point func() *model.Solution) Reason
