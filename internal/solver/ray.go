@@ -32,10 +32,8 @@ func (d *driver) seekRay(ctx context.Context) {
 	p := factored.NewProblem(d.team, rayProblem(d.problem), d.options.Seed)
 	monitor := factored.NewMonitor(p, control)
 	monitor.Target = 0
-	d.record(stage.PALM, func() stage.Outcome {
-		palm.Solve(ctx, monitor, weight.New(p, d.options.MaxMemory), weight.Auto, monitor.Start(nil, 0))
-		return monitor.Outcome
-	})
+	monitor.Start(nil, 0)
+	d.record(stage.PALM, func() stage.Outcome { return palm.Solve(ctx, monitor, weight.New(p, d.options.MaxMemory), weight.Auto) })
 }
 
 // rayProblem is A(X) = 0, ⟨C,X⟩ = −1 over the cones and faces of p, with no objective.

@@ -51,21 +51,15 @@ func (d *driver) runLowRank(ctx context.Context, method Method, start *model.Sol
 	if method == SDPF && rank == 0 && p.Diagonal == nil {
 		rank = p.SufficientRank() // below it the feasible set may be empty, and no stage follows
 	}
-	it := monitor.Start(start, rank)
+	monitor.Start(start, rank)
 	resumesPALM := start != nil && start.Resume != nil && start.Resume.Stage == stage.PALM
 	if method == SDPF || method != PALM && !resumesPALM {
-		reason := d.record(stage.SDPF, func() stage.Outcome {
-			it = sdpf.Solve(ctx, monitor, w, method == SDPF, it)
-			return monitor.Outcome
-		})
+		reason := d.record(stage.SDPF, func() stage.Outcome { return sdpf.Solve(ctx, monitor, w, method == SDPF) })
 		if method == SDPF || reason == stage.RescueCheaper || reason == stage.Diverged || d.over(ctx) {
 			return monitor
 		}
 	}
-	d.record(stage.PALM, func() stage.Outcome {
-		palm.Solve(ctx, monitor, w, weight.Kind(d.options.Preconditioner), it)
-		return monitor.Outcome
-	})
+	d.record(stage.PALM, func() stage.Outcome { return palm.Solve(ctx, monitor, w, weight.Kind(d.options.Preconditioner)) })
 	return monitor
 }
 

@@ -72,7 +72,9 @@ func (in *Inspector) inspect(ctx context.Context, it Iterate) (Inspection, error
 	in.Restrict(in.gradient)
 	in.noise = vec.Norm(in.gradient) / vec.Norm(it.X)
 	err := in.dualResiduals(ctx, it.X, &found)
-	in.lastWork = in.Work
+	if in.lastWork = in.Work; in.Huge() {
+		in.gradient = nil
+	}
 	return found, err
 }
 

@@ -4,8 +4,9 @@ import "github.com/sdpfplus/sdpfplus/internal/model"
 
 // Bytes of memory for each thing that the stages hold.
 const (
-	// bytesPerFactorEntry covers the iterates, gradients, L-BFGS history and stored solutions.
-	bytesPerFactorEntry = 8 * 14
+	// bytesPerFactorEntry covers the iterates, gradients, L-BFGS history and stored solutions of the
+	// feasible stage, and bytesPerPALMEntry those of PALM.
+	bytesPerFactorEntry, bytesPerPALMEntry = 8 * 10, 8 * 14
 	// bytesPerCoefficient covers the model, the operators and the buffers that sort them.
 	bytesPerCoefficient = 200
 	bytesPerRow         = 8 * 30
@@ -41,5 +42,12 @@ func Bytes(p *model.Problem, rank int) int64 {
 
 // mayGrow reports whether points may have the given length within the memory limit.
 func (in *Inspector) mayGrow(length int) bool {
-	return in.maxMemory == 0 || int64(length)*bytesPerFactorEntry < in.maxMemory
+	each := int64(bytesPerPALMEntry)
+	if in.Diagonal != nil {
+		each = bytesPerFactorEntry
+	}
+	return in.maxMemory == 0 || int64(length)*each < in.maxMemory
 }
+
+// Huge reports whether points are so long that memory counts for more than keeping buffers.
+func (s *Space) Huge() bool { return s.Len > 1<<23 }

@@ -22,6 +22,9 @@ type Monitor struct {
 	// State is stored with every point, for a later run to resume from.
 	State map[string]float64
 
+	// Monotone says that each iterate is feasible and better than the last, so that none need be kept.
+	Monotone bool
+
 	name      string
 	last      Inspection
 	best      *model.Solution
@@ -44,11 +47,11 @@ func NewMonitor(p *Problem, control stage.Control) *Monitor {
 	return m
 }
 
-// Start returns the first iterate: the given point, or else a random one of the given rank.
-func (m *Monitor) Start(point *model.Solution, rank int) Iterate {
+// Start sets the first iterate: the given point, or else a random one of the given rank.
+func (m *Monitor) Start(point *model.Solution, rank int) {
 	if point == nil {
 		m.current = m.Random(rank)
-		return m.current
+		return
 	}
 	if point.Resume != nil {
 		maps.Copy(m.State, point.Resume.State)
@@ -56,11 +59,13 @@ func (m *Monitor) Start(point *model.Solution, rank int) Iterate {
 	if m.current = m.Import(*point); squaredNorm(m.current.X) == 0 { // a saddle that gives no scale
 		m.current.X = m.Random(rank).X
 	}
-	return m.current
 }
 
-// Begin opens the account of a stage.
-func (m *Monitor) Begin(name string) { m.name, m.Outcome, m.idle = name, stage.Outcome{}, 0 }
+// Begin opens the account of a stage, and returns the iterate at which it starts.
+func (m *Monitor) Begin(name string) Iterate {
+	m.name, m.Outcome, m.idle, m.Monotone = name, stage.Outcome{}, 0, false
+	return m.current
+}
 
 // Current returns the latest iterate as a point of the model.
 func (m *Monitor) Current() *model.Solution {
@@ -123,10 +128,12 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 			return found, true
 		}
 		m.learnFromRefusal(estimate, judged.Error())
-	} else if min(estimate, roughError) <= m.bestError {
+	} else if !m.Monotone && min(estimate, roughError) <= m.bestError {
 		m.best = m.Current()
 	}
-	m.bestError = min(m.bestError, estimate)
+	if !m.Monotone {
+		m.bestError = min(m.bestError, estimate)
+	}
 	if m.idle++; estimate < m.halved/2 {
 		m.halved, m.bestWork, m.idle = estimate, m.Work, 0
 	}
@@ -201,7 +208,8 @@ func (m *Monitor) Retreat() Iterate {
 	if m.best == nil {
 		m.Objective.clearMultipliers()
 	}
-	return m.Start(m.best, 0)
+	m.Start(m.best, 0)
+	return m.current
 }
 
 // OfferBest hands the judge the best iterate that it has not seen. That is the last one if there has
@@ -215,9 +223,9 @@ func (m *Monitor) OfferBest() {
 	}
 }
 
-// End closes a stage at the given iterate, and returns that.
-func (m *Monitor) End(last Iterate) Iterate {
+// End closes a stage at the given iterate, and returns its account.
+func (m *Monitor) End(last Iterate) stage.Outcome {
 	m.current = last
 	m.Control.MaxIter -= m.Iterations
-	return last
+	return m.Outcome
 }

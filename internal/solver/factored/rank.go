@@ -76,6 +76,9 @@ func (in *Inspector) ChangeRanks(x []float64, rule RankRule) ([]float64, *Escape
 	for k := range in.Blocks {
 		escape.Slope += in.fillColumns(&in.Blocks[k], &in.spectra[k], added[k], lowest, x, escape.Direction)
 	}
+	for k := range in.spectra {
+		in.spectra[k].values, in.spectra[k].vectors = nil, dense.Matrix{}
+	}
 	for _, i := range revived {
 		escape.Direction[in.ScalarOffset+i] = math.Sqrt(slack[i] / lowest)
 		escape.Slope += slack[i] * slack[i] / lowest

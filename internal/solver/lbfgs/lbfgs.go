@@ -162,10 +162,5 @@ func (m *Minimizer) Decrement() float64 { return m.history.gamma * m.now.gh }
 // Forget drops the curvature that has been learnt, but for its scale.
 func (m *Minimizer) Forget() { m.history.forget() }
 
-// Release gives up the buffers, if they are large, until the next Start.
-func (m *Minimizer) Release() {
-	const large = 1 << 22
-	if m.history.n > large {
-		*m.now, *m.next, m.history.data = point{}, point{}, nil
-	}
-}
+// Release gives up the buffers until the next Start.
+func (m *Minimizer) Release() { *m.now, *m.next, m.history.data = point{}, point{}, nil }

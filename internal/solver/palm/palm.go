@@ -36,10 +36,9 @@ type run struct {
 	retreats  int
 }
 
-// Solve runs the stage from the given iterate and returns its last one.
-func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wanted weight.Kind, start factored.Iterate) factored.Iterate {
-	monitor.Begin(stage.PALM)
-	r := newRun(monitor, w, wanted, start)
+// Solve runs the stage from the monitor's iterate.
+func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, wanted weight.Kind) stage.Outcome {
+	r := newRun(monitor, w, wanted, monitor.Begin(stage.PALM))
 	for !r.Stopped() {
 		r.refreshWeight(ctx)
 		sub := r.minimise(ctx)

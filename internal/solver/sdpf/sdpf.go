@@ -60,11 +60,10 @@ type run struct {
 	failed     int
 }
 
-// Solve runs the stage from the given iterate and returns its last one. Unless it is alone, it gives
-// up as soon as one of the paper's conditions says that PALM will do better.
-func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alone bool, start factored.Iterate) factored.Iterate {
-	monitor.Begin(stage.SDPF)
-	r := newRun(ctx, monitor, w, alone, start)
+// Solve runs the stage from the monitor's iterate. Unless it is alone, it gives up as soon as one of
+// the paper's conditions says that PALM will do better.
+func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alone bool) stage.Outcome {
+	r := newRun(ctx, monitor, w, alone, monitor.Begin(stage.SDPF))
 	if alone && r.variety != nil {
 		r.approach(ctx)
 	}
@@ -76,6 +75,9 @@ func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alo
 			break
 		}
 		r.manifold.multipliers(r.it.Y)
+		if r.Huge() {
+			r.minimizer.Release()
+		}
 		found, ok := r.Review(ctx, r.it)
 		if !ok {
 			r.it = r.Retreat()
@@ -105,7 +107,7 @@ func newRun(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, al
 	r.unit = p.GradientScale(start.X)
 	p.Objective.Penalty = monitor.SetPenalty(start.X, r.unit)
 	if p.Diagonal != nil && !p.Restricted() {
-		r.manifold = newSpheres(p)
+		r.manifold, r.Monotone = newSpheres(p), !p.Objective.HasSets()
 		if p.MatrixRows > cautiousRows && p.Objective.Linear() {
 			r.Target *= caution
 		}
@@ -214,10 +216,9 @@ func (r *run) adapt(ctx context.Context, found factored.Inspection, sub factored
 	}
 	changed := escape != nil || len(x) > 0 && &x[0] != &r.it.X[0]
 	r.it.X = x
-	if !changed {
+	if !changed && !r.Huge() {
 		return
 	}
-	r.minimizer.Release()
 	x = r.working(x)
 	if escape != nil {
 		step := escapeSize * vec.Dot(x, x) / float64(max(1, r.MaxRank())) / vec.Dot(escape.Direction, escape.Direction)
