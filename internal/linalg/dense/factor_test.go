@@ -30,8 +30,8 @@ func TestTriangularProductsAndSolves(t *testing.T) {
 
 					b = random(rng, NoTrans, count, n)
 					before = b.Clone()
-					MulLowerRight(team, op, l, b)
-					requireClose(t, "MulLowerRight", b, times(NoTrans, op, before, exact), 1e-13)
+					triangular{crew: unstoppable(team), opL: !op, opB: Trans}.apply(l, b)
+					requireClose(t, "product from the right", b, times(NoTrans, op, before, exact), 1e-13)
 					SolveLowerRight(team, op, l, b)
 					requireClose(t, "SolveLowerRight", b, before, 1e-13)
 					requireFence(t, b)

@@ -56,11 +56,6 @@ func SolveLowerRight(team *par.Team, op Op, l, b Matrix) {
 	unstoppable(team).solveRight(op, l, b)
 }
 
-// MulLowerRight sets b = b·op(l).
-func MulLowerRight(team *par.Team, op Op, l, b Matrix) {
-	triangular{crew: unstoppable(team), opL: !op, opB: Trans}.apply(l, b)
-}
-
 func (w crew) solveLeft(op Op, l, b Matrix) {
 	triangular{crew: w, opL: op, inverse: true}.apply(l, b)
 }

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math"
 
-	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lbfgs"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
@@ -157,40 +156,12 @@ const (
 	maxEffort = 8
 	// After a refusal, an iterate that misses Target is offered too once the work has grown by this factor.
 	retryWork = 1.25
-	// No solution is sought whose trace, with the equalities scaled to norm 1, exceeds runaway.
-	runaway = 1e14
 	// Errors above roughError say little about which iterate is better, so the later one is kept.
 	roughError = 0.1
 )
 
 // setPenaltyKey names the penalty of the set constraints in State.
 const setPenaltyKey = "set_penalty"
-
-// TryUnbounded offers X as a certificate once the objective has run away, and stops the stage if that
-// goes on.
-func (m *Monitor) TryUnbounded(it Iterate, fval float64) {
-	excess := -fval * m.Control.Tol / (1 + vec.Norm(m.Source.RHS))
-	if m.Source.Linear() && excess > 1 {
-		m.offerRay(model.DualInfeasible, it)
-	}
-	if m.Source.Linear() && !m.Source.HasSets() && excess > 1 && squaredNorm(it.X) > runaway*(1+squaredNorm(m.B)) {
-		m.Stop(stage.Diverged)
-	}
-}
-
-// tryInfeasible offers the multipliers as a certificate once the dual objective has run away.
-func (m *Monitor) tryInfeasible(it Iterate, found Inspection) {
-	tol, gain := m.Control.Tol, vec.Dot(it.Y, m.B)+m.Objective.tally.support
-	if found.Pfeas > tol && gain*tol > 0.01*(m.gradientNorm()+tol*math.Abs(found.Fval)) {
-		m.offerRay(model.PrimalInfeasible, it)
-	}
-}
-
-func (m *Monitor) offerRay(status model.Status, it Iterate) {
-	if m.Reason != stage.Certified && m.Control.Judge.OfferRay(status, m.Export(it)) {
-		m.Reason = stage.Certified
-	}
-}
 
 // Impatient reports whether the work has passed the driver's patience with no review yet.
 func (m *Monitor) Impatient() bool {
