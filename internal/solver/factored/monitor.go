@@ -146,7 +146,9 @@ func (m *Monitor) Review(ctx context.Context, it Iterate) (Inspection, bool) {
 func (m *Monitor) learnFromRefusal(estimate, judged float64) {
 	least := 0.3
 	if m.searched && m.effort < maxEffort {
-		least, m.effort = 0.7, 2*m.effort
+		if least = 0.7; !m.Huge() { // there the judge's own search is the cheaper one
+			m.effort *= 2
+		}
 	}
 	m.Target = max(least*m.Target, min(0.7*m.Target, estimate*m.Control.Tol/judged))
 	m.refusedAt = m.Work

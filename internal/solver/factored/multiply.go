@@ -24,6 +24,7 @@ func (op *Operator) MultiplyThen(dst, weights, x []float64, then func(Segment)) 
 	}
 	op.call = operatorCall{x: x, dst: dst, weights: weights, then: then}
 	op.run(op.multiplyPart)
+	op.call = operatorCall{} // the points may be huge
 	s.Work += op.passWork
 }
 

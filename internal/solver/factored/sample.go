@@ -24,6 +24,7 @@ func (op *Operator) sample(cross, gram, x, d []float64) {
 	op.run(op.samplePart)
 	op.sampleLowRank()
 	op.run(op.forwardPart)
+	op.call = operatorCall{}
 	op.space.Work += op.passWork * stage.Work(len(cross)+len(gram)) / stage.Work(max(1, op.rows))
 }
 

@@ -38,6 +38,7 @@ func newSpheres(p *factored.Problem) *spheres {
 func (s *spheres) Evaluate(x, g []float64) float64 {
 	p, op := s.problem, s.problem.ObjectiveMap()
 	s.x, s.g = x, g
+	defer func() { s.g = nil }()
 	if len(op.Shares()) == 1 {
 		s.retract(0)
 	} else {
