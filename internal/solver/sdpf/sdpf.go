@@ -24,8 +24,8 @@ const (
 	truncation, minTruncation, maxTruncation = 2.5, 1e-7, 0.03
 	// escapeNoise is RankRule.Noise, and an escape first tries columns of escapeSize of the mean square.
 	escapeNoise, escapeSize = 0.5, 0.1
-	// A huge factor grows only once the descent has all but ended at its rank.
-	hugeNoise = 20
+	// A huge factor grows only once a descent gains less than the tolerance, or than leastGain of f.
+	leastGain = 1e-5
 	// On large spheres a few more steps cost less than a point that the judge refuses.
 	cautiousRows, caution = 1500, 0.5
 
@@ -212,11 +212,9 @@ func (r *run) adapt(ctx context.Context, found factored.Inspection, sub factored
 			r.truncation /= 3 // the last one cost more than the steps since have gained
 		}
 		share := min(maxTruncation, max(minTruncation, r.truncation*math.Sqrt(found.Error())))
-		rule := factored.RankRule{Share: share, Noise: escapeNoise, Grow: found.Dual > r.Target}
-		if r.Huge() {
-			rule.Noise = hugeNoise
-		}
-		x, escape = r.ChangeRanks(r.it.X, rule)
+		levelled := r.last.Fval-found.Fval < max(r.Control.Tol, leastGain)*math.Abs(found.Fval)/2 && r.last.Dual > 0
+		x, escape = r.ChangeRanks(r.it.X, factored.RankRule{Share: share, Noise: escapeNoise,
+			Grow: found.Dual > r.Target && (levelled || !r.Huge())})
 	} else {
 		x, escape = r.AdaptRanks(r.it.X, found, r.Objective.Penalty)
 	}
