@@ -106,7 +106,7 @@ func (s *Matrix) solve(b dense.Matrix) dense.Matrix {
 	}
 	columns := dense.New(b.Cols, b.Rows)
 	transpose(columns, b)
-	s.cholesky.SolveMany(columns)
+	s.cholesky.SolveMany(s.team, columns)
 	transpose(x, columns)
 	return x
 }

@@ -57,7 +57,7 @@ func NewCholesky(s *Symbolic) *Cholesky {
 
 // Factor factors A + shift·I, or returns dense.ErrNotPositive.
 func (c *Cholesky) Factor(ctx context.Context, team *par.Team, values []float64, shift float64) error {
-	c.load(values, shift, nil)
+	c.load(team, values, shift, nil)
 	return c.factor(ctx, team, false)
 }
 
@@ -66,7 +66,7 @@ func (c *Cholesky) Factor(ctx context.Context, team *par.Team, values []float64,
 // at most skipped eigenvalues that are not positive. Solves give 0 in the rows left out.
 func (c *Cholesky) FactorSkipping(ctx context.Context, team *par.Team, values []float64, shift float64,
 	floor []float64) (skipped int, err error) {
-	c.load(values, shift, floor)
+	c.load(team, values, shift, floor)
 	if err := c.factor(ctx, team, true); err != nil {
 		return 0, err
 	}
@@ -91,9 +91,16 @@ func (c *Cholesky) Skipped() []int {
 }
 
 // load copies the shifted matrix into the panels.
-func (c *Cholesky) load(values []float64, shift float64, floor []float64) {
+func (c *Cholesky) load(team *par.Team, values []float64, shift float64, floor []float64) {
+	const band = 64 // the rows of a wide panel that one thread clears at a time
 	for k := range c.nodes {
-		c.nodes[k].clear(c.storage)
+		if node := &c.nodes[k]; node.width <= tile {
+			node.clear(c.storage, 0, node.height())
+		} else {
+			team.Each((node.height()+band-1)/band, func(item, _ int) {
+				node.clear(c.storage, item*band, min(node.height(), (item+1)*band))
+			})
+		}
 	}
 	for k, at := range c.place {
 		c.storage[at] = values[k]

@@ -30,7 +30,7 @@ func assertSolves(t *testing.T, c *Cholesky, a *mat.SymDense) {
 	}
 	c.Solve(got[0])
 	c.SolvePair(got[1], got[2])
-	c.SolveMany(many)
+	c.SolveMany(nil, many)
 	for r := range want {
 		assertClose(t, "vector", got[r], want[r], 1e-10)
 		for i := range n {

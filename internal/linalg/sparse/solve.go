@@ -2,6 +2,7 @@ package sparse
 
 import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 )
 
@@ -103,7 +104,7 @@ func (c *Cholesky) backward(node *supernode, z []float64) {
 }
 
 // SolveMany overwrites b, which has N rows and a column for each right-hand side, with A⁻¹b.
-func (c *Cholesky) SolveMany(b dense.Matrix) {
+func (c *Cholesky) SolveMany(team *par.Team, b dense.Matrix) {
 	if b.Cols == 0 {
 		return
 	}
@@ -112,17 +113,17 @@ func (c *Cholesky) SolveMany(b dense.Matrix) {
 		copy(z.Row(j), b.Row(int(v)))
 	}
 	for k := range c.nodes {
-		c.forwardMany(&c.nodes[k], z)
+		c.forwardMany(team, &c.nodes[k], z)
 	}
 	for k := len(c.nodes) - 1; k >= 0; k-- {
-		c.backwardMany(&c.nodes[k], z)
+		c.backwardMany(team, &c.nodes[k], z)
 	}
 	for j, v := range c.order {
 		copy(b.Row(int(v)), z.Row(j))
 	}
 }
 
-func (c *Cholesky) forwardMany(node *supernode, z dense.Matrix) {
+func (c *Cholesky) forwardMany(team *par.Team, node *supernode, z dense.Matrix) {
 	own := z.Slice(node.first, node.end(), 0, z.Cols)
 	if node.width <= narrow {
 		panel := node.panel(c.storage, 0, node.height())
@@ -133,16 +134,16 @@ func (c *Cholesky) forwardMany(node *supernode, z dense.Matrix) {
 			}
 		}
 	} else {
-		dense.SolveLowerLeft(nil, dense.NoTrans, node.panel(c.storage, 0, node.width), own)
+		dense.SolveLowerLeft(team, dense.NoTrans, node.panel(c.storage, 0, node.width), own)
 		product := reuse(&c.gathered, node.below, z.Cols)
-		dense.Gemm(nil, dense.NoTrans, dense.NoTrans, 1, node.panel(c.storage, node.width, node.height()), own, 0, product)
+		dense.Gemm(team, dense.NoTrans, dense.NoTrans, 1, node.panel(c.storage, node.width, node.height()), own, 0, product)
 		for k, i := range node.rows {
 			vec.Axpy(-1, product.Row(k), z.Row(int(i)))
 		}
 	}
 }
 
-func (c *Cholesky) backwardMany(node *supernode, z dense.Matrix) {
+func (c *Cholesky) backwardMany(team *par.Team, node *supernode, z dense.Matrix) {
 	own := z.Slice(node.first, node.end(), 0, z.Cols)
 	if node.width <= narrow {
 		panel := node.panel(c.storage, 0, node.height())
@@ -158,8 +159,8 @@ func (c *Cholesky) backwardMany(node *supernode, z dense.Matrix) {
 	for k, i := range node.rows {
 		copy(under.Row(k), z.Row(int(i)))
 	}
-	dense.Gemm(nil, dense.Trans, dense.NoTrans, -1, node.panel(c.storage, node.width, node.height()), under, 1, own)
-	dense.SolveLowerLeft(nil, dense.Trans, node.panel(c.storage, 0, node.width), own)
+	dense.Gemm(team, dense.Trans, dense.NoTrans, -1, node.panel(c.storage, node.width, node.height()), under, 1, own)
+	dense.SolveLowerLeft(team, dense.Trans, node.panel(c.storage, 0, node.width), own)
 	for j := range node.width {
 		if c.reciprocal[node.first+j] == 0 {
 			clear(own.Row(j))

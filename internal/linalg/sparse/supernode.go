@@ -132,15 +132,13 @@ func (s *supernode) panel(storage []float64, lo, hi int) dense.Matrix {
 	return dense.Matrix{Rows: hi - lo, Cols: s.width, Stride: s.width, Data: data}
 }
 
-// clear zeroes the panel. Pages above the diagonal of a wide one are never touched, and so cost nothing.
-func (s *supernode) clear(storage []float64) {
-	rest := 0
-	if s.width > tile {
-		for ; rest < s.width; rest++ {
-			clear(storage[s.offset+rest*s.width:][:rest+1])
-		}
+// clear zeroes rows [lo, hi) of the panel. Pages above the diagonal of a wide one are never touched,
+// and so cost nothing.
+func (s *supernode) clear(storage []float64, lo, hi int) {
+	for ; s.width > tile && lo < min(hi, s.width); lo++ {
+		clear(storage[s.offset+lo*s.width:][:lo+1])
 	}
-	clear(s.panel(storage, rest, s.height()).Data)
+	clear(s.panel(storage, lo, hi).Data)
 }
 
 // shareStart returns the first row of one of several parts of the panel with equally many entries.
