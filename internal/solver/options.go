@@ -32,7 +32,7 @@ type Options struct {
 	MaxIter        int
 	MaxMemory      int64 // bytes; zero for no limit
 	Method         Method
-	Preconditioner string // auto, exact, incomplete, diagonal or none
+	Preconditioner string // auto, exact, incomplete, cliques, diagonal or none
 	Rank           int    // the starting rank
 	Seed           uint64
 	Threads        int

@@ -21,10 +21,8 @@ type blocks struct {
 	n    int
 }
 
-func padded(columns int) int { return (columns + 7) &^ 7 }
-
 func (b blocks) newBlock(columns int) dense.Matrix {
-	return dense.View(b.n, columns, padded(columns), vec.Aligned(b.n*padded(columns)))
+	return dense.View(b.n, columns, vec.Padded(columns), vec.Aligned(b.n*vec.Padded(columns)))
 }
 
 func strip(m dense.Matrix, lo, hi int) dense.Matrix { return m.Slice(lo, hi, 0, m.Cols) }
@@ -63,7 +61,7 @@ const totalShares = 8
 
 // total adds up, in a fixed order, the size numbers that task finds for each share of the rows.
 func (b blocks) total(columns, size int, task func(sums []float64, lo, hi int)) []float64 {
-	gap, shares := padded(size), 1
+	gap, shares := vec.Padded(size), 1
 	if b.n*columns >= parallelFrom {
 		shares = totalShares
 	}

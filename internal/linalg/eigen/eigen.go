@@ -27,6 +27,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 )
 
 // Operator is a symmetric matrix, known by its products.
@@ -96,7 +97,7 @@ func (s *Solver) Lowest(ctx context.Context, team *par.Team, op Operator, req Re
 		Request: req,
 		blocks:  blocks{team: team, n: n},
 		op:      op,
-		width:   padded(req.Count + max(minGuards, req.Count/4)),
+		width:   vec.Padded(req.Count + max(minGuards, req.Count/4)),
 		random:  rand.New(rand.NewPCG(req.Seed, s.calls)),
 	}
 	converged, err := run.solve(ctx, s.block)

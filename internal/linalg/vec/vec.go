@@ -64,6 +64,9 @@ func Mul(dst, x, y []float64) {
 	mul(dst[:n], x, y)
 }
 
+// Padded rounds a count up to whole lines, as the row kernels need of a width.
+func Padded(n int) int { return whole(n + line - 1) }
+
 // Resize returns an aligned buffer of n arbitrary values, which is the given one if that is large enough.
 func Resize(buffer []float64, n int) []float64 {
 	if cap(buffer) >= n {

@@ -1,6 +1,9 @@
 package factored
 
-import "github.com/sdpfplus/sdpfplus/internal/model"
+import (
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
 
 // Bytes of memory for each thing that the stages hold.
 const (
@@ -30,7 +33,7 @@ func Bytes(p *model.Problem, rank int) int64 {
 			total += float64(bytesPerCoefficient*len(m.Entries) + 32*b.N*len(m.LowRank))
 		}
 		if b.Kind == model.Semidefinite {
-			width = Padded(min(b.N, max(rank, lowRank(rowCount, b.N))))
+			width = vec.Padded(min(b.N, max(rank, lowRank(rowCount, b.N))))
 		}
 		total += float64(bytesPerFactorEntry) * float64(b.N) * float64(width)
 		if entrywise[k] || b.Bounded() || p.Custom != nil || p.ProjectP != nil {

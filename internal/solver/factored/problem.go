@@ -131,7 +131,7 @@ func (p *Problem) SufficientRank() int {
 // lowRank is a multiple of log m, as in the paper, but more for huge blocks, where each review that
 // would raise it is dear.
 func lowRank(m, n int) int {
-	return Padded(int(max(1.5*math.Log(float64(m+n+1)), 2.05*math.Pow(float64(n), 0.25))))
+	return vec.Padded(int(max(1.5*math.Log(float64(m+n+1)), 2.05*math.Pow(float64(n), 0.25))))
 }
 
 // fitSize rescales x so that ‖A(X)‖ is about ‖b‖.

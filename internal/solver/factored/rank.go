@@ -133,7 +133,7 @@ func (in *Inspector) chooseDirections(b *Block, sp *spectrum, x []float64, limit
 	return chosen
 }
 
-// relayout keeps the leading singular directions of each block, followed by zero columns.
+// relayout keeps the listed singular directions of each block, followed by zero columns.
 func (in *Inspector) relayout(x []float64, kept [][]int, ranks []int) []float64 {
 	old, scalars := slices.Clone(in.Blocks), x[in.ScalarOffset:]
 	in.setRanks(ranks)

@@ -87,7 +87,7 @@ func (s *Space) setRanks(ranks []int) {
 	offset := 0
 	for k := range s.Blocks {
 		b := &s.Blocks[k]
-		b.Rank, b.Width, b.Offset = ranks[k], Padded(ranks[k]), offset
+		b.Rank, b.Width, b.Offset = ranks[k], vec.Padded(ranks[k]), offset
 		offset += b.N * b.Width
 	}
 	s.ScalarOffset, s.Len = offset, offset+s.Scalars
@@ -142,12 +142,9 @@ func (s *Space) KeepFaces(x []float64) {
 	}
 }
 
-// Padded rounds a count up to whole vectors.
-func Padded(rank int) int { return (rank + 7) &^ 7 }
-
 // paddedMatrix returns a zero matrix that the row kernels can work on.
 func paddedMatrix(n, columns int) dense.Matrix {
-	return dense.View(n, columns, Padded(columns), vec.Aligned(n*Padded(columns)))
+	return dense.View(n, columns, vec.Padded(columns), vec.Aligned(n*vec.Padded(columns)))
 }
 
 func filled(n int, value float64) []float64 {
@@ -160,19 +157,15 @@ func filled(n int, value float64) []float64 {
 
 // Combine sets dst = a·x + b·y for points, on the whole team.
 func (s *Space) Combine(dst []float64, a float64, x []float64, b float64, y []float64) {
-	if s.Len < threadedLength {
-		vec.Combine(dst, a, x, b, y)
-		return
-	}
 	if s.combinePart == nil {
 		s.combinePart = func(part int) {
 			c := &s.combination
-			lo, hi := par.Span(s.Len, part, s.Team.Size())
+			lo, hi := par.Span(s.Len, part, s.Parts())
 			vec.Combine(c.dst[lo:hi], c.a, c.x[lo:hi], c.b, c.y[lo:hi])
 		}
 	}
 	s.combination = combination{dst, x, y, a, b}
-	s.Team.Run(s.combinePart)
+	s.Run(s.combinePart)
 }
 
 // Parts is the number of threads that a pass over a point pays for.

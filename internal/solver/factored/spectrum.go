@@ -166,7 +166,7 @@ func (p *Problem) search(ctx context.Context, block int, x, scratch []float64, s
 		dense.GemmLower(p.Team, dense.Trans, dense.NoTrans, 1, span, image, 0, small.Slice(0, rank, 0, rank))
 	}
 	if want > 0 {
-		each := p.applyWork(block, Padded(want+4))
+		each := p.applyWork(block, vec.Padded(want+4))
 		found, err := sp.solver.Lowest(ctx, p.Team, op, eigen.Request{Count: want, Tol: accuracy, Rough: true,
 			MaxApplies: max(minApplies, int(budget/each)), Deflate: span, Seed: p.random.Uint64()})
 		if err != nil {

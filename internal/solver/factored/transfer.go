@@ -141,7 +141,7 @@ func (p *Problem) recoverConeMultipliers(it Iterate) {
 	if !slices.ContainsFunc(o.sets, func(set *setRows) bool { return set.role == blockConeRole }) {
 		return
 	}
-	image, weights := make([]float64, m+o.Rows), make([]float64, m+o.Rows)
+	image, weights := p.newRows(), p.newRows()
 	p.Both().Image(image, it.X)
 	vec.Scale(weights[:m], -1, it.Y)
 	o.OfImage(image[m:], weights[m:])

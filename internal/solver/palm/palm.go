@@ -19,8 +19,9 @@ const (
 	overshoot = 3
 	// The stage has stalled once the error has not halved for this many iterations and this share of the work.
 	idleReviews, idleShare = 2000, 0.9
-	minorShare             = 0.05
-	maxRetreats            = 3
+	// A penalty with less than this share of the multipliers' movement is not lowered.
+	minorShare  = 0.05
+	maxRetreats = 3
 )
 
 type run struct {

@@ -10,7 +10,6 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
-	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
@@ -45,7 +44,7 @@ func newCliqueInverse(j *jacobian) *cliqueInverse {
 	place := make([]int32, 0, len(j.constraint))
 	for row := range n {
 		t := len(j.clique(row))
-		c.start[row+1], c.outStart[row+1] = c.start[row]+t*factored.Padded(t), c.outStart[row]+factored.Padded(t)
+		c.start[row+1], c.outStart[row+1] = c.start[row]+t*vec.Padded(t), c.outStart[row]+vec.Padded(t)
 		for a := range t {
 			place = append(place, int32(c.outStart[row]+a))
 		}
@@ -81,7 +80,7 @@ func (c *cliqueInverse) factor(ctx context.Context, diagonal []float64, shift fl
 		inverse := c.inverses[c.start[row]:]
 		for a, i := range members {
 			for b, value := range m.Row(a) {
-				inverse[a*factored.Padded(t)+b] = float32(value * (c.share[i] * c.share[members[b]]))
+				inverse[a*vec.Padded(t)+b] = float32(value * (c.share[i] * c.share[members[b]]))
 			}
 		}
 	})

@@ -56,7 +56,7 @@ func (b *buffer) take(n int) []float64 {
 
 // matrix returns a padded matrix with arbitrary entries.
 func (b *buffer) matrix(r, c int) dense.Matrix {
-	m := dense.Matrix{Rows: r, Cols: c, Stride: padded(c), Data: b.take(r * padded(c))}
+	m := dense.Matrix{Rows: r, Cols: c, Stride: vec.Padded(c), Data: b.take(r * vec.Padded(c))}
 	if c < m.Stride {
 		for i := range r {
 			*(*[rows.Lanes]float64)(m.Data[(i+1)*m.Stride-rows.Lanes:]) = [rows.Lanes]float64{}
@@ -65,10 +65,8 @@ func (b *buffer) matrix(r, c int) dense.Matrix {
 	return m
 }
 
-func padded(n int) int { return (n + rows.Lanes - 1) / rows.Lanes * rows.Lanes }
-
 func newSquare(n int) dense.Matrix {
-	return dense.Matrix{Rows: n, Cols: n, Stride: padded(n), Data: vec.Aligned(n * padded(n))}
+	return dense.Matrix{Rows: n, Cols: n, Stride: vec.Padded(n), Data: vec.Aligned(n * vec.Padded(n))}
 }
 
 // New prepares a block; at holds the coefficients of all the form's slots.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 )
@@ -53,7 +54,7 @@ func (a *assembly) plan(m *standard.Matrix, at *standard.Sparse) {
 	a.offsets = make([]int32, len(a.coefficients.Index))
 	for k, entry := range a.coefficients.Index {
 		i, j := a.pairs[2*entry], a.pairs[2*entry+1]
-		if a.offsets[k] = j*int32(padded(m.Outer())) + i; i == j {
+		if a.offsets[k] = j*int32(vec.Padded(m.Outer())) + i; i == j {
 			a.coefficients.Values[k] /= 2
 		}
 	}

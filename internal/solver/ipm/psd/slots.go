@@ -135,7 +135,7 @@ func (w *Worker) shareRows(n int, task func(lo, hi int)) {
 
 // eachStrip passes the strips of [0, n) to a task that uses the team itself.
 func (w *Worker) eachStrip(n int, task func(lo, hi int)) {
-	width := padded(n/((n+stripOrder-1)/stripOrder) + 1)
+	width := vec.Padded(n/((n+stripOrder-1)/stripOrder) + 1)
 	for lo := 0; lo < n && (lo == 0 || w.Ctx.Err() == nil); lo += width {
 		task(lo, min(lo+width, n))
 	}
