@@ -16,11 +16,12 @@ type Method string
 
 // The methods.
 const (
-	MethodAuto     Method = "auto"  // MethodSDPFPlus, with the interior-point method as a rescue
+	MethodAuto     Method = "auto"  // MethodSDPFPlus, then MethodADMM or MethodIPM where they should be sooner
 	MethodSDPFPlus Method = "sdpf+" // the feasible method, then the augmented Lagrangian method
 	MethodSDPF     Method = "sdpf"  // the feasible method alone
 	MethodPALM     Method = "palm"  // the preconditioned augmented Lagrangian method alone
 	MethodIPM      Method = "ipm"   // the interior-point method alone
+	MethodADMM     Method = "admm"  // the alternating direction method alone
 )
 
 // Preconditioner selects the weight of the augmented Lagrangian's penalty.
@@ -80,7 +81,7 @@ func (o Options) withDefaults(file Options) Options {
 }
 
 func (o Options) validate() error {
-	methods := []Method{MethodAuto, MethodSDPFPlus, MethodSDPF, MethodPALM, MethodIPM}
+	methods := []Method{MethodAuto, MethodSDPFPlus, MethodSDPF, MethodPALM, MethodIPM, MethodADMM}
 	weights := []Preconditioner{
 		PreconditionerAuto, PreconditionerExact, PreconditionerIncomplete, PreconditionerCliques,
 		PreconditionerDiagonal, PreconditionerNone,

@@ -62,7 +62,7 @@ type Result struct {
 
 // Stage is the account of one method's part in a solve.
 type Stage struct {
-	Name           string // "sdpf", "palm" or "ipm"
+	Name           string // "sdpf", "palm", "admm" or "ipm"
 	Reason         string // why it ended, such as "converged" or "degenerate"
 	Iterations     int
 	InnerSteps     int           // conjugate-gradient iterations, or steps on subproblems

@@ -49,7 +49,7 @@ func (f *solveFlags) addTo(cmd *cobra.Command) {
 	flags.Func("max-iter", "most `iterations` of all stages together (default 50000)", setCount(&s.MaxIter, math.MaxInt))
 	flags.Func("max-memory", "`size` such as 8GiB, shared by all jobs (default from the machine, its cgroup and ulimit)", setSize(&s.MaxMemory))
 	addChoiceFlag(cmd, &s.Method, "method", "the stages to run",
-		sdpfplus.MethodAuto, sdpfplus.MethodSDPFPlus, sdpfplus.MethodSDPF, sdpfplus.MethodPALM, sdpfplus.MethodIPM)
+		sdpfplus.MethodAuto, sdpfplus.MethodSDPFPlus, sdpfplus.MethodSDPF, sdpfplus.MethodPALM, sdpfplus.MethodIPM, sdpfplus.MethodADMM)
 	addChoiceFlag(cmd, &s.Preconditioner, "preconditioner", "PALM's weight",
 		sdpfplus.PreconditionerAuto, sdpfplus.PreconditionerExact, sdpfplus.PreconditionerIncomplete,
 		sdpfplus.PreconditionerCliques, sdpfplus.PreconditionerDiagonal, sdpfplus.PreconditionerNone)

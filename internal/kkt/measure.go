@@ -102,6 +102,7 @@ func (c *Checker) residuals(a assessment) Residuals {
 		Dfeas:         measured(math.Sqrt(a.squares) / (1 + math.Sqrt(a.normSquared))),
 		Comp:          measured(math.Abs(a.inner) / (1 + a.gradientNorm)),
 		Guard:         measured(a.guard()),
+		DualGuard:     measured(a.hidden / a.gapScale()),
 		DfeasAccuracy: a.accuracy,
 	}
 	if c.hasDualValue() {

@@ -25,6 +25,8 @@ type Residuals struct {
 	// G = Σ tr(X_k)·max(0, −λ_min(S_k)), it is the larger of G/(1 + |Fval| + |Dfval|) and
 	// max(Fval − Dfval + G, yᵀ(b − A(X)))/(1 + |Fval|) · GuardAllowance/ObjectiveAllowance.
 	Guard float64
+	// DualGuard is the first of those two, which dual infeasibility alone causes.
+	DualGuard float64
 }
 
 // A point may be optimal with a gap, a guard and an objective error of these multiples of the tolerance.

@@ -12,11 +12,12 @@ type Method string
 
 // The methods.
 const (
-	Auto     Method = "auto"  // SDPFPlus, with the interior-point rescue
+	Auto     Method = "auto"  // SDPFPlus, with ADMM and the interior-point rescue
 	SDPFPlus Method = "sdpf+" // the paper's two stages
 	SDPF     Method = stage.SDPF
 	PALM     Method = stage.PALM
 	IPM      Method = stage.IPM
+	ADMM     Method = stage.ADMM
 )
 
 // The defaults of Options.

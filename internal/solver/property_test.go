@@ -28,7 +28,7 @@ func TestAnswerSurvivesRestatement(t *testing.T) {
 	for k, base := range append(testproblem.Linear(), testproblem.PrimalInfeasible(), testproblem.DualInfeasible()) {
 		for seed, restate := range slices.Repeat(restatements, 3) {
 			c := restate(rand.New(rand.NewPCG(uint64(seed), uint64(k))), base)
-			for _, method := range []solver.Method{solver.Auto, solver.SDPFPlus, solver.IPM} {
+			for _, method := range []solver.Method{solver.Auto, solver.SDPFPlus, solver.IPM, solver.ADMM} {
 				t.Run(fmt.Sprint(c.Name, "/", seed, "/", method), func(t *testing.T) {
 					options := solver.Options{Method: method, Threads: 1}
 					if method != solver.Auto {

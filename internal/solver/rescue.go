@@ -2,10 +2,7 @@ package solver
 
 import (
 	"context"
-	"math"
-	"sort"
 
-	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
@@ -26,15 +23,7 @@ const (
 )
 
 // rescuePolicy decides when the interior-point method takes over from the low-rank stages.
-type rescuePolicy struct {
-	cost  ipm.Cost
-	trail []milestone // the errors that were the best so far
-}
-
-type milestone struct {
-	work  stage.Work
-	error float64
-}
+type rescuePolicy struct{ cost ipm.Cost }
 
 // planRescue returns nil if the interior-point method cannot take the problem, or would not fit.
 func planRescue(ctx context.Context, p *model.Problem, maxMemory int64) *rescuePolicy {
@@ -45,21 +34,7 @@ func planRescue(ctx context.Context, p *model.Problem, maxMemory int64) *rescueP
 	return &rescuePolicy{cost: cost}
 }
 
-// due reports whether to hand over now.
-func (r *rescuePolicy) due(now stage.Progress, tol float64) bool {
-	reached := kkt.Residuals{Pfeas: now.Pfeas, Dfeas: now.Dfeas, Comp: now.Comp, Pdgap: now.Pdgap}.Error()
-	if len(r.trail) == 0 || reached < r.trail[len(r.trail)-1].error {
-		r.trail = append(r.trail, milestone{now.Work, reached})
-	}
-	return now.Work > trialShare*r.cost.Work && (now.Work > lastShare*r.cost.Work || !(r.remaining(now.Work, tol) < hopeShare*r.cost.Work))
-}
-
-// remaining extrapolates the work still needed from the rate of the latter half of the work spent.
-func (r *rescuePolicy) remaining(spent stage.Work, tol float64) stage.Work {
-	half := sort.Search(len(r.trail), func(k int) bool { return r.trail[k].work > spent/2 })
-	then, now := min(1, r.trail[max(0, half-1)].error), r.trail[len(r.trail)-1].error
-	if now >= then && now > tol {
-		return stage.Work(math.Inf(1))
-	}
-	return spent / 2 * stage.Work(math.Log(max(1, now/tol))/math.Log(max(then/now, 1.01)))
+// due reports whether a method with this trail, which has spent this work, should hand over.
+func (r *rescuePolicy) due(t trail, spent stage.Work, tol float64) bool {
+	return spent > trialShare*r.cost.Work && (spent > lastShare*r.cost.Work || !(t.remaining(spent, tol) < hopeShare*r.cost.Work))
 }

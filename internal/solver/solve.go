@@ -25,8 +25,12 @@ type driver struct {
 	result     *Result
 	iterations int
 	lastSaved  time.Time
-	workLimit  stage.Work    // of the stage that is running; 0 for none
-	rescue     *rescuePolicy // nil while no hand-over is wanted
+	workLimit  stage.Work // of the stage that is running; 0 for none
+
+	// Each policy is nil while no hand-over to its method is wanted.
+	rescue    *rescuePolicy
+	splitting *splittingPolicy
+	trail     trail // of the low-rank stages
 }
 
 // Solve solves p, which it does not modify. When the context ends it returns the best point so far,
@@ -60,6 +64,7 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 			return nil, err
 		}
 	}
+	d.judge.preferRankOne()
 	d.conclude(ctx)
 	return d.result, nil
 }
@@ -69,7 +74,7 @@ func (o Options) complete(p *model.Problem) (Options, error) {
 	o.Tol, o.MaxIter = cmp.Or(o.Tol, DefaultTol), cmp.Or(o.MaxIter, DefaultMaxIter)
 	o.Method, o.Preconditioner = cmp.Or(o.Method, Auto), cmp.Or(o.Preconditioner, "auto")
 	switch o.Method {
-	case Auto, SDPFPlus, SDPF, PALM, IPM:
+	case Auto, SDPFPlus, SDPF, PALM, IPM, ADMM:
 	default:
 		return o, fmt.Errorf("unknown method %q", o.Method)
 	}
@@ -98,7 +103,7 @@ func (d *driver) control() stage.Control {
 	return control
 }
 
-// observe passes progress on, takes checkpoints and decides when the rescue takes over.
+// observe passes progress on, takes checkpoints and decides when another stage takes over.
 func (d *driver) observe(progress stage.Progress, point func() *model.Solution) stage.Reason {
 	if d.options.Progress != nil {
 		d.options.Progress(progress)
@@ -107,13 +112,7 @@ func (d *driver) observe(progress stage.Progress, point func() *model.Solution) 
 		d.options.Checkpoint(d.judge.reduction.Restore(d.judge.ctx, point()))
 		d.lastSaved = time.Now()
 	}
-	if d.rescue != nil && d.rescue.due(progress, d.options.Tol) {
-		return stage.RescueCheaper
-	}
-	if d.workLimit > 0 && progress.Work > d.workLimit {
-		return stage.Stalled
-	}
-	return ""
+	return d.handOver(progress)
 }
 
 // record runs one stage and notes its account.

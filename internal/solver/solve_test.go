@@ -81,7 +81,7 @@ func TestStartAtZeroEscapes(t *testing.T) {
 
 func TestCertificatesUnderEveryMethod(t *testing.T) {
 	for _, c := range []testproblem.Case{testproblem.PrimalInfeasible(), testproblem.DualInfeasible()} {
-		for _, method := range []solver.Method{solver.Auto, solver.SDPFPlus, solver.SDPF, solver.PALM, solver.IPM} {
+		for _, method := range []solver.Method{solver.Auto, solver.SDPFPlus, solver.SDPF, solver.PALM, solver.IPM, solver.ADMM} {
 			result := mustSolve(t, c.Problem, solver.Options{Method: method})
 			if result.Status != c.Status || !(result.CertificateError <= solver.DefaultTol) {
 				t.Errorf("%s by %s: %s, certificate off by %g", c.Name, method, result.Status, result.CertificateError)

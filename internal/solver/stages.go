@@ -7,6 +7,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/machine"
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/admm"
 	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm"
 	"github.com/sdpfplus/sdpfplus/internal/solver/palm"
@@ -24,13 +25,23 @@ func (d *driver) runStages(ctx context.Context, start *model.Solution) error {
 	if method == IPM {
 		return d.runIPMAlone(ctx)
 	}
+	if method == ADMM {
+		return d.runADMMAlone(ctx, start)
+	}
 	if method == Auto {
 		d.rescue = planRescue(ctx, d.problem, d.options.MaxMemory)
+		d.splitting = planSplitting(d.problem, d.options.MaxMemory, d.rescue)
 	}
 	if need := factored.Bytes(d.problem, d.options.Rank); d.exceedsMemory(need) {
 		return memoryError("the low-rank stages need", need, d.options.MaxMemory)
 	}
+	if d.splitting != nil && resumes(start, stage.ADMM) {
+		if d.runSplitting(ctx, start); d.over(ctx) {
+			return nil
+		}
+	}
 	monitor := d.runLowRank(ctx, method, start)
+	d.splitting = nil
 	if d.rescue != nil && !d.over(ctx) {
 		d.runRescue(ctx, monitor)
 	}
@@ -43,7 +54,8 @@ func (d *driver) runStages(ctx context.Context, start *model.Solution) error {
 	return nil
 }
 
-// runLowRank is the paper's algorithm: SDPF until one of its conditions fires, then PALM.
+// runLowRank is the paper's algorithm: SDPF until one of its conditions fires, then PALM. Either
+// goes on from where it was after a turn of ADMM.
 func (d *driver) runLowRank(ctx context.Context, method Method, start *model.Solution) *factored.Monitor {
 	p := factored.NewProblem(d.team, d.problem, d.options.Seed)
 	monitor, w := factored.NewMonitor(p, d.control()), weight.New(p, d.options.MaxMemory)
@@ -52,15 +64,64 @@ func (d *driver) runLowRank(ctx context.Context, method Method, start *model.Sol
 		rank = p.SufficientRank() // below it the feasible set may be empty, and no stage follows
 	}
 	monitor.Start(start, rank)
-	resumesPALM := start != nil && start.Resume != nil && start.Resume.Stage == stage.PALM
-	if method == SDPF || method != PALM && !resumesPALM {
-		reason := d.record(stage.SDPF, func() stage.Outcome { return sdpf.Solve(ctx, monitor, w, method == SDPF) })
-		if method == SDPF || reason == stage.RescueCheaper || reason == stage.Diverged || d.over(ctx) {
+	feasible := method == SDPF || method != PALM && !resumes(start, stage.PALM)
+	for {
+		monitor.Control.MaxIter = d.control().MaxIter
+		var reason stage.Reason
+		if feasible {
+			reason = d.record(stage.SDPF, func() stage.Outcome { return sdpf.Solve(ctx, monitor, w, method == SDPF) })
+			feasible = method == SDPF || reason == stage.RescueCheaper || reason == stage.SplittingCheaper || reason == stage.Diverged
+		}
+		if !feasible && !d.over(ctx) {
+			reason = d.record(stage.PALM, func() stage.Outcome { return palm.Solve(ctx, monitor, w, weight.Kind(d.options.Preconditioner)) })
+		}
+		if d.splitting != nil && !d.over(ctx) && reason != stage.Diverged {
+			d.splitting.last = reason != stage.SplittingCheaper && d.rescue == nil
+			d.runSplitting(ctx, d.splitting.point)
+		}
+		if reason != stage.SplittingCheaper || d.over(ctx) {
 			return monitor
 		}
 	}
-	d.record(stage.PALM, func() stage.Outcome { return palm.Solve(ctx, monitor, w, weight.Kind(d.options.Preconditioner)) })
-	return monitor
+}
+
+func resumes(start *model.Solution, name string) bool {
+	return start != nil && start.Resume != nil && start.Resume.Stage == name
+}
+
+// runSplitting gives ADMM a turn, which is its last unless it yields to the low-rank stages.
+func (d *driver) runSplitting(ctx context.Context, start *model.Solution) {
+	s := d.splitting
+	s.earlier = s.spent
+	reason, point, _ := d.runADMM(ctx, start) // if it cannot begin, the others go on
+	if s.point = point; reason != stage.LowRankCheaper {
+		d.splitting = nil
+	}
+}
+
+func (d *driver) runADMMAlone(ctx context.Context, start *model.Solution) error {
+	cost, err := admm.Predict(d.problem)
+	if err != nil {
+		return err
+	}
+	if d.exceedsMemory(cost.Bytes) {
+		return memoryError("the admm stage needs", cost.Bytes, d.options.MaxMemory)
+	}
+	if _, _, err = d.runADMM(ctx, start); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+func (d *driver) runADMM(ctx context.Context, start *model.Solution) (reason stage.Reason, last *model.Solution, err error) {
+	reason = d.record(stage.ADMM, func() (outcome stage.Outcome) {
+		outcome, last, err = admm.Solve(ctx, d.problem, start, d.control())
+		return outcome
+	})
+	if last == nil && start != nil {
+		d.judge.Offer(start)
+	}
+	return reason, last, err
 }
 
 // runRescue runs the interior-point method. If that stalls, PALM polishes its point; and if the

@@ -12,6 +12,7 @@ const (
 	SDPF = "sdpf"
 	PALM = "palm"
 	IPM  = "ipm"
+	ADMM = "admm"
 )
 
 // Work is a count of operations, weighted so that one unit is about a nanosecond of one core.
@@ -77,6 +78,8 @@ const (
 	Degenerate       Reason = "degenerate"
 	Diverged         Reason = "diverged" // the objective ran away
 	RescueCheaper    Reason = "rescue_cheaper"
+	SplittingCheaper Reason = "admm_cheaper"
+	LowRankCheaper   Reason = "low_rank_cheaper"
 )
 
 // Outcome is a stage's account of its run.

@@ -1,0 +1,81 @@
+package admm
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+const (
+	// The step changes by a factor between these, or not at all: a change costs the acceleration its memory.
+	minChange, maxChange = 1.4, 10
+	// The ratio of the dual error to the primal one counts up to maxImbalance, and with this power.
+	maxImbalance, tiltPower = 1e4, 0.75
+	// The step stays within stepRange of the first one. Beyond suspectRange the problem may have no solution.
+	stepRange, suspectRange = 1e12, 1e3
+)
+
+// balance adapts the step t. The distance of w from its limit is ‖ΔX‖² + t²·‖ΔS‖², so the ideal t is
+// ‖ΔX‖/‖ΔS‖, which the movements since the last review estimate.
+type balance struct {
+	*splitting
+	firstStep    float64
+	lastX, lastS []float64 // nil before the first review
+	slack        []float64
+}
+
+func newBalance(s *splitting) *balance {
+	return &balance{splitting: s, firstStep: s.step, slack: vec.Aligned(len(s.w))}
+}
+
+// adapt moves the step half-way to its ideal, on a logarithmic scale, and reports whether it changed.
+func (b *balance) adapt(found kkt.Residuals) bool {
+	vec.Combine(b.slack, 1/b.step, b.x, -1/b.step, b.w)
+	if b.lastX == nil {
+		b.lastX, b.lastS = slices.Clone(b.x), slices.Clone(b.slack)
+		return false
+	}
+	ideal := moveOn(b.lastX, b.x) / moveOn(b.lastS, b.slack) * b.tilt(found)
+	change := min(maxChange, max(1.0/maxChange, math.Sqrt(ideal/b.step)))
+	step := b.step * change
+	if !(max(change, 1/change) > minChange) || max(step/b.firstStep, b.firstStep/step) > stepRange {
+		return false
+	}
+	b.setStep(step)
+	return true
+}
+
+// moveOn sets last to now, and returns the distance between them.
+func moveOn(last, now []float64) float64 {
+	vec.Axpy(-1, now, last)
+	distance := vec.Norm(last)
+	copy(last, now)
+	return distance
+}
+
+// tilt favours the side whose error keeps the point from being optimal: the primal one is f, and the
+// dual one f/t. A loss adds its curvature times f to the latter, which no step cures.
+func (b *balance) tilt(found kkt.Residuals) float64 {
+	gain := math.Abs(vec.Dot(b.cost, b.f)-vec.Dot(b.slack, b.f)) / (1 + math.Abs(found.Fval))
+	primal := max(found.Pfeas, gain/kkt.ObjectiveAllowance)
+	imbalance := max(found.Dfeas, found.DualGuard/kkt.GuardAllowance) / primal
+	if !b.problem.Linear() || math.IsNaN(imbalance) {
+		return 1
+	}
+	return math.Pow(min(maxImbalance, max(1/maxImbalance, imbalance)), tiltPower)
+}
+
+// suspicion is the status that the step suggests, if any: X runs away if the dual is infeasible, and S
+// if the primal is.
+func (b *balance) suspicion() model.Status {
+	switch {
+	case b.step > suspectRange*b.firstStep:
+		return model.DualInfeasible
+	case b.step < b.firstStep/suspectRange:
+		return model.PrimalInfeasible
+	}
+	return ""
+}

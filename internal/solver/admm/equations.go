@@ -1,0 +1,121 @@
+package admm
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// A row whose squared distance from the others' span is below dependent is left to them.
+const dependent = 1e-12
+
+// errTooCostly says that the equations are beyond their budget.
+var errTooCostly = errors.New("too large: the admm stage cannot afford to factor the constraints")
+
+// equations is E·z = b, with rows of norm 1. The model's rows are its equalities and then its
+// inequalities, each of which is B(X) = ‖B‖·s for a further coordinate s, which the limits bound.
+type equations struct {
+	matrix
+	rhs    []float64
+	source []int     // each row's number in the model
+	scale  []float64 // each row is the model's times this
+	fixing []fixing
+
+	factor    *sparse.Cholesky // of EEᵀ, without the fixed coordinates
+	sweepWork stage.Work
+}
+
+// fixing is an equality in one coordinate, which has become that coordinate's bounds.
+type fixing struct {
+	source, coordinate int
+	coefficient        float64
+}
+
+// modelRows returns the equalities followed by the inequalities.
+func modelRows(p *model.Problem, l layout) matrix {
+	var terms []triplet
+	add := func(k int, m *model.Map, first int) {
+		l.eachCoefficient(k, m, func(row, coordinate int, value float64) {
+			terms = append(terms, triplet{int32(first + row), int32(coordinate), value})
+		})
+	}
+	for k := range p.Blocks {
+		add(k, &p.Blocks[k].A, 0)
+		add(k, &p.Blocks[k].B, len(p.RHS))
+	}
+	return newMatrix(len(p.RHS)+len(p.Lower), terms)
+}
+
+// newEquations also writes the bounds of the fixed coordinates and of the inequalities' slacks.
+func newEquations(p *model.Problem, l layout, e *entries) *equations {
+	all, q := modelRows(p, l), &equations{matrix: matrix{start: []int{0}}}
+	for i := range all.rows() {
+		index, values := all.row(i)
+		if i < len(p.RHS) && len(index) == 1 {
+			at, value := index[0], p.RHS[i]/values[0]
+			if !e.fixed(at) && e.lower[at] <= value && value <= e.upper[at] {
+				e.lower[at], e.upper[at] = value, value
+				q.fixing = append(q.fixing, fixing{i, int(at), values[0]})
+				continue
+			}
+		}
+		norm, rhs, first := vec.Norm(values), 0.0, len(q.values)
+		if norm == 0 {
+			norm = 1
+		}
+		q.index, q.values = append(q.index, index...), append(q.values, values...)
+		if j := i - len(p.RHS); j < 0 {
+			rhs = p.RHS[i]
+		} else {
+			slack := l.variables() + j
+			e.lower[slack], e.upper[slack] = p.Lower[j]/norm, p.Upper[j]/norm
+			q.index, q.values = append(q.index, int32(slack)), append(q.values, -norm)
+			norm *= math.Sqrt2
+		}
+		vec.Scale(q.values[first:], 1/norm, q.values[first:])
+		q.start, q.rhs = append(q.start, len(q.values)), append(q.rhs, rhs/norm)
+		q.source, q.scale = append(q.source, i), append(q.scale, 1/norm)
+	}
+	return q
+}
+
+// factorise forms and factors EEᵀ, and returns the work of that.
+func (q *equations) factorise(ctx context.Context, team *par.Team, e *entries, most budget) (stage.Work, error) {
+	const bytesPerGramEntry, bytesPerFactorEntry = 48, 8
+	if q.rows() == 0 {
+		return 0, nil
+	}
+	transpose := q.transpose(len(e.lower), func(j int32) bool { return !e.fixed(j) })
+	pairs := transpose.pairs()
+	work := stage.Work(4*pairs) * stage.IndexedFlop
+	if work > most.work || bytesPerGramEntry*min(pairs, float64(triangle(q.rows()))) > most.bytes {
+		return 0, errTooCostly
+	}
+	pattern, values := q.gram(transpose)
+	symbolic, err := sparse.AnalyzeWithin(ctx, pattern, float64(most.work/stage.BlockedFlop))
+	if errors.Is(err, sparse.ErrTooCostly) || err == nil && bytesPerFactorEntry*float64(symbolic.Nonzeros()) > most.bytes {
+		return 0, errTooCostly
+	} else if err != nil {
+		return 0, err
+	}
+	q.factor = sparse.NewCholesky(symbolic)
+	q.sweepWork = stage.Work(len(q.values))*coefficientWork + stage.Work(4*symbolic.Nonzeros())*stage.StreamedFlop
+	_, err = q.factor.FactorSkipping(ctx, team, values, 0, slices.Repeat([]float64{dependent}, q.rows()))
+	return work + stage.Work(symbolic.Flops())*stage.BlockedFlop, err
+}
+
+// errors sets missed = b − E·z.
+func (q *equations) errors(team *par.Team, missed, z []float64) {
+	inSpans(team, q.rows(), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			missed[i] = q.rhs[i] - q.dot(i, z)
+		}
+	})
+}

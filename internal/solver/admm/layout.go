@@ -1,0 +1,77 @@
+package admm
+
+import (
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// layout places a problem's variables in one vector. A matrix block gives its lower triangle by rows,
+// with the entries off the diagonal times √2, so that the vector's length is the Frobenius norm.
+type layout struct {
+	blocks []model.Block
+	first  []int // each block's first coordinate, and then the number of all of them
+}
+
+func newLayout(p *model.Problem) layout {
+	l := layout{blocks: p.Blocks, first: make([]int, len(p.Blocks)+1)}
+	for k := range p.Blocks {
+		l.first[k+1] = l.first[k] + coordinates(&p.Blocks[k])
+	}
+	return l
+}
+
+func coordinates(b *model.Block) int {
+	if b.Kind == model.Semidefinite {
+		return triangle(b.N)
+	}
+	return b.N
+}
+
+func triangle(n int) int { return n * (n + 1) / 2 }
+
+// variables is the number of coordinates that the blocks take.
+func (l layout) variables() int { return l.first[len(l.blocks)] }
+
+// of returns block k's part of a vector.
+func (l layout) of(k int, v []float64) []float64 { return v[l.first[k]:l.first[k+1]] }
+
+// eachEntry visits block k's coordinates, each with its place in the block written out in full, and
+// the ratio of the coordinate to that entry.
+func (l layout) eachEntry(k int, visit func(coordinate, entry int, ratio float64)) {
+	b, at := &l.blocks[k], l.first[k]
+	for i := range b.N {
+		if b.Kind != model.Semidefinite {
+			visit(at+i, i, 1)
+			continue
+		}
+		for j := range i {
+			visit(at+j, i*b.N+j, math.Sqrt2)
+		}
+		visit(at+i, i*b.N+i, 1)
+		at += i + 1
+	}
+}
+
+// eachCoefficient visits the terms of block k's part of a linear map. A rank-one term is written out,
+// so a coordinate may come more than once in a row.
+func (l layout) eachCoefficient(k int, m *model.Map, visit func(row, coordinate int, value float64)) {
+	b := &l.blocks[k]
+	for _, e := range m.Entries {
+		at, value := l.first[k]+int(e.I), e.Value
+		if b.Kind == model.Semidefinite {
+			at += triangle(int(e.J))
+		}
+		if e.I != e.J {
+			value *= math.Sqrt2
+		}
+		visit(int(e.Row), at, value)
+	}
+	for _, term := range m.LowRank {
+		l.eachEntry(k, func(coordinate, entry int, ratio float64) {
+			if value := term.Weight * ratio * term.Vector[entry/b.N] * term.Vector[entry%b.N]; value != 0 {
+				visit(term.Row, coordinate, value)
+			}
+		})
+	}
+}

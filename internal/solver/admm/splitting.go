@@ -1,0 +1,109 @@
+package admm
+
+import (
+	"context"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// The equations are met to sweepAccuracy of the last residual, in at most maxSweeps.
+const sweepAccuracy, maxSweeps = 1e-3, 10
+
+// splitting is the map whose fixed points are the solutions. For a step t,
+//
+//	x = the projection of w on the cones, so that S = (x − w)/t is in their duals and ⟨S,x⟩ = 0,
+//	z = argmin t·objective(z) + ‖z − (2x − w)‖²/2 within the bounds and the equations,
+//	w ← w + f, where f = z − x.
+type splitting struct {
+	layout
+	problem   *model.Problem
+	team      *par.Team
+	cones     *cones
+	entries   *entries
+	equations *equations
+	cost      []float64
+
+	step       float64
+	w, x, z, f []float64
+	residual   float64   // ‖f‖
+	y, missed  []float64 // the equations' multipliers and errors
+	u          []float64 // 2x − w − t·(cost − Eᵀy), of which z is the entrywise proximal point
+
+	sweeps int
+	work   stage.Work
+}
+
+func newSplitting(ctx context.Context, p *model.Problem, control stage.Control) (*splitting, error) {
+	s := &splitting{layout: newLayout(p), problem: p, team: control.Team, residual: math.Inf(1)}
+	length := s.variables() + len(p.Lower)
+	s.entries = newEntries(p, s.layout, length)
+	s.equations = newEquations(p, s.layout, s.entries)
+	work, err := s.equations.factorise(ctx, s.team, s.entries, factorBudget(p, control.MaxMemory))
+	if err != nil {
+		return nil, err
+	}
+	s.cones, s.work = newCones(s.team, s.layout), work
+	for _, v := range []*[]float64{&s.cost, &s.w, &s.x, &s.z, &s.f, &s.u} {
+		*v = vec.Aligned(length)
+	}
+	s.y, s.missed = make([]float64, s.equations.rows()), make([]float64, s.equations.rows())
+	for k := range p.Blocks {
+		s.eachCoefficient(k, &p.Blocks[k].C, func(_, at int, value float64) { s.cost[at] += value })
+	}
+	return s, nil
+}
+
+// evaluate finds x, z and f at w. Only with factors can they be turned into a point of the model.
+func (s *splitting) evaluate(ctx context.Context, factors bool) error {
+	if err := s.cones.project(ctx, s.x, s.w, factors); err != nil {
+		return err
+	}
+	s.work += iterationWork(s.problem)
+	if s.reflect(); !(s.residual <= math.MaxFloat64) {
+		return dense.ErrNotFinite
+	}
+	return nil
+}
+
+// reflect finds z and f from x.
+func (s *splitting) reflect() {
+	inSpans(s.team, len(s.u), func(lo, hi int) {
+		vec.Combine(s.u[lo:hi], 2, s.x[lo:hi], -1, s.w[lo:hi])
+		vec.Axpy(-s.step, s.cost[lo:hi], s.u[lo:hi])
+	})
+	s.equations.addTransposed(s.u, s.step, s.y)
+	s.meetEquations(sweepAccuracy * s.residual)
+	vec.Combine(s.f, 1, s.z, -1, s.x)
+	s.residual = vec.Norm(s.f)
+}
+
+// meetEquations is ascent on y in the metric EEᵀ. One sweep is exact unless a bound or a loss acts on
+// a coordinate of the equations.
+func (s *splitting) meetEquations(accuracy float64) {
+	q := s.equations
+	s.entries.prox(s.team, s.z, s.u, s.step)
+	for sweep := 0; sweep < maxSweeps && q.rows() > 0; sweep++ {
+		if q.errors(s.team, s.missed, s.z); sweep > 0 && vec.Norm(s.missed) <= accuracy {
+			return
+		}
+		q.factor.Solve(s.missed)
+		vec.Axpy(1/s.step, s.missed, s.y)
+		q.addTransposed(s.u, 1, s.missed)
+		s.entries.prox(s.team, s.z, s.u, s.step)
+		s.sweeps++
+		s.work += q.sweepWork
+	}
+}
+
+// setStep changes w with the step, so that x and S stay.
+func (s *splitting) setStep(step float64) {
+	ratio := step / s.step
+	vec.Combine(s.w, ratio, s.w, 1-ratio, s.x)
+	s.step = step
+	s.reflect()
+}

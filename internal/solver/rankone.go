@@ -1,0 +1,60 @@
+package solver
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+)
+
+// A matrix is nearly of rank one if its other eigenvalues hold less than this share of its trace. Each
+// power step then gains three digits.
+const minorTrace, powerSteps = 1e-3, 5
+
+// preferRankOne replaces an optimal point by its rank-one part if that is optimal too. A relaxation is
+// then tight, and R itself solves the problem that was relaxed.
+func (j *judge) preferRankOne() {
+	r := j.result
+	if r.Status != model.Optimal || !slices.ContainsFunc(r.Solution.Blocks, func(f model.Factor) bool { return f.Rank > 1 }) {
+		return
+	}
+	point := *r.Solution
+	point.Blocks = slices.Clone(point.Blocks)
+	for k, f := range point.Blocks {
+		if f.Rank <= 1 {
+			continue
+		}
+		column := dominantColumn(dense.View(len(f.Data)/f.Rank, f.Rank, f.Rank, f.Data))
+		if column == nil {
+			return
+		}
+		point.Blocks[k] = model.Factor{Rank: 1, Data: column}
+	}
+	if found := j.checker.Measure(j.ctx, &point, j.tol); found.Optimal(j.tol) {
+		r.Solution, r.Residuals = &point, found
+	}
+}
+
+// dominantColumn returns the leading eigenvector of RRᵀ with the whole trace as its squared length, or
+// nil unless RRᵀ is nearly of rank one.
+func dominantColumn(r dense.Matrix) []float64 {
+	longest, most, trace := 0, 0.0, 0.0
+	for i := range r.Rows {
+		squared := vec.Dot(r.Row(i), r.Row(i))
+		if trace += squared; squared > most {
+			longest, most = i, squared
+		}
+	}
+	column, mix := make([]float64, r.Rows), slices.Clone(r.Row(longest))
+	for step := range powerSteps {
+		dense.Gemv(nil, dense.NoTrans, 1/vec.Norm(mix), r, mix, 0, column)
+		if step > 0 && !(vec.Dot(column, column) >= (1-minorTrace)*trace) {
+			return nil
+		}
+		dense.Gemv(nil, dense.Trans, 1, r, column, 0, mix)
+	}
+	vec.Scale(column, math.Sqrt(trace)/vec.Norm(column), column)
+	return column
+}
