@@ -3,6 +3,7 @@ package solver
 import (
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/admm"
+	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
@@ -35,7 +36,10 @@ type splittingPolicy struct {
 // planSplitting returns nil if ADMM cannot take the problem, would not fit, or is no match for the rescue.
 func planSplitting(p *model.Problem, maxMemory int64, rescue *rescuePolicy) *splittingPolicy {
 	cost, err := admm.Predict(p)
-	if err != nil || maxMemory > 0 && cost.Bytes > maxMemory || rescue != nil && trialShare*rescue.cost.Work < usualRun*cost.Iteration {
+	if err != nil || maxMemory > 0 && cost.Bytes > maxMemory-factored.Bytes(p, 0) {
+		return nil
+	}
+	if rescue != nil && trialShare*rescue.cost.Work < usualRun*cost.Iteration {
 		return nil
 	}
 	return &splittingPolicy{iteration: cost.Iteration}

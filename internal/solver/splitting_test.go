@@ -3,6 +3,7 @@ package solver_test
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -57,6 +58,56 @@ func TestADMMSolvesWhatItAccepts(t *testing.T) {
 	}
 	if solved <= len(testproblem.Linear()) {
 		t.Errorf("only %d problems were accepted", solved)
+	}
+}
+
+// mixed draws a bounded problem around the feasible point X = I, with every part that ADMM takes.
+func mixed(rng *rand.Rand) *model.Problem {
+	const equalities, inequalities = 3, 4
+	p := &model.Problem{RHS: make([]float64, equalities), Lower: make([]float64, inequalities), Upper: make([]float64, inequalities)}
+	for k := range 1 + rng.IntN(3) {
+		b := model.Block{Kind: model.Semidefinite, N: 1 + rng.IntN(7), Lower: model.Field{-0.2}, Upper: model.Field{2}}
+		if rng.IntN(3) == 0 {
+			b.Kind = model.Nonnegative
+		}
+		draw := func(m *model.Map, image []float64) {
+			for row := range image {
+				for range rng.IntN(3) {
+					i, j, value := rng.IntN(b.N), rng.IntN(b.N), rng.NormFloat64()
+					if b.Kind != model.Semidefinite || i == j {
+						j, image[row] = i, image[row]+value
+					}
+					m.Entries = append(m.Entries, testproblem.Entry(row, i, j, value))
+				}
+				if b.Kind == model.Semidefinite && rng.IntN(4) == 0 {
+					m.LowRank = append(m.LowRank, model.RankOne{Row: row, Weight: 0.5, Vector: testproblem.Ones(b.N)})
+					image[row] += 0.5 * float64(b.N)
+				}
+			}
+			m.Canonicalize()
+		}
+		draw(&b.C, make([]float64, 1))
+		draw(&b.A, p.RHS)
+		draw(&b.B, p.Upper)
+		p.Blocks = append(p.Blocks, b)
+		if loss := []model.Loss{"", model.Square, model.Huber}[rng.IntN(3)]; loss != "" {
+			p.Terms = append(p.Terms, model.Term{Loss: loss, Weight: 2, Delta: 0.3, Block: k, Target: model.Field{rng.NormFloat64()}})
+		}
+	}
+	for i, image := range p.Upper {
+		p.Lower[i], p.Upper[i] = []float64{math.Inf(-1), image - 0.1}[rng.IntN(2)], image+0.1
+	}
+	return p
+}
+
+func TestADMMAgreesWithPALMOnMixedProblems(t *testing.T) {
+	for seed := range uint64(150) {
+		p := mixed(rand.New(rand.NewPCG(seed, 7)))
+		reference := mustSolve(t, p, solver.Options{Method: solver.PALM, Threads: 1})
+		if reference.Status != model.Optimal {
+			t.Fatalf("seed %d: PALM ended %s", seed, reference.Status)
+		}
+		wantOptimum(t, testproblem.Case{Optimum: reference.Residuals.Fval}, mustSolve(t, p, solver.Options{Method: solver.ADMM, Threads: 1}))
 	}
 }
 

@@ -58,6 +58,14 @@ func TestProjectionFromEitherSide(t *testing.T) {
 	}
 }
 
+func TestProjectionOnAFaceThatLeavesNothing(t *testing.T) {
+	m := newSemidefinite(nil, &model.Block{Kind: model.Semidefinite, N: 2, Face: [][]float64{{1, 1}, {0, 1}}})
+	x := make([]float64, 3)
+	if err := m.project(t.Context(), nil, x, []float64{3, 1, 2}, true); err != nil || vec.Norm(x) != 0 || m.lastFactor().Rank != 1 {
+		t.Errorf("got %v, %v", x, err)
+	}
+}
+
 func TestProxIsStationaryOrAtABound(t *testing.T) {
 	const n, step = 6, 0.7
 	rng := rand.New(rand.NewPCG(3, 4))

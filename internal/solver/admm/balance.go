@@ -14,6 +14,8 @@ const (
 	minChange, maxChange = 1.4, 10
 	// The ratio of the dual error to the primal one counts up to maxImbalance, and with this power.
 	maxImbalance, tiltPower = 1e4, 0.75
+	// A long step lets a loss hold back the sweeps, so it is cut if they leave this share of the residual.
+	unmet = 0.1
 	// The step stays within stepRange of the first one. Beyond suspectRange the problem may have no solution.
 	stepRange, suspectRange = 1e12, 1e3
 )
@@ -39,6 +41,9 @@ func (b *balance) adapt(found kkt.Residuals) bool {
 		return false
 	}
 	ideal := moveOn(b.lastX, b.x) / moveOn(b.lastS, b.slack) * b.tilt(found)
+	if !b.problem.Linear() && vec.Norm(b.missed) > unmet*b.residual {
+		ideal = b.step / maxChange
+	}
 	change := min(maxChange, max(1.0/maxChange, math.Sqrt(ideal/b.step)))
 	step := b.step * change
 	if !(max(change, 1/change) > minChange) || max(step/b.firstStep, b.firstStep/step) > stepRange {

@@ -98,7 +98,10 @@ func (q *equations) factorise(ctx context.Context, team *par.Team, e *entries, m
 	if work > most.work || bytesPerGramEntry*min(pairs, float64(triangle(q.rows()))) > most.bytes {
 		return 0, errTooCostly
 	}
-	pattern, values := q.gram(transpose)
+	pattern, values, err := q.gram(ctx, transpose)
+	if err != nil {
+		return 0, err
+	}
 	symbolic, err := sparse.AnalyzeWithin(ctx, pattern, float64(most.work/stage.BlockedFlop))
 	if errors.Is(err, sparse.ErrTooCostly) || err == nil && bytesPerFactorEntry*float64(symbolic.Nonzeros()) > most.bytes {
 		return 0, errTooCostly

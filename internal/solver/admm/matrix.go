@@ -1,6 +1,7 @@
 package admm
 
 import (
+	"context"
 	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
@@ -83,13 +84,16 @@ func (m matrix) pairs() (count float64) {
 }
 
 // gram returns the lower triangle of M times its transpose, less the entries that cancel.
-func (m matrix) gram(transpose matrix) (sparse.Pattern, []float64) {
+func (m matrix) gram(ctx context.Context, transpose matrix) (sparse.Pattern, []float64, error) {
 	const cancelled = 1e-14 // beside rows of norm 1
 	n := m.rows()
 	pattern, sums, seen := sparse.Pattern{N: n, Ptr: make([]int, 1, n+1)}, make([]float64, n), make([]bool, n)
 	var gram []float64
 	var touched []int32
 	for i := range n {
+		if ctx.Err() != nil {
+			return pattern, nil, ctx.Err()
+		}
 		touched, seen[i] = append(touched[:0], int32(i)), true
 		index, values := m.row(i)
 		for k, j := range index {
@@ -109,5 +113,5 @@ func (m matrix) gram(transpose matrix) (sparse.Pattern, []float64) {
 		}
 		pattern.Ptr = append(pattern.Ptr, len(gram))
 	}
-	return pattern, gram
+	return pattern, gram, nil
 }

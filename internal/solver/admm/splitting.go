@@ -11,8 +11,12 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
-// The equations are met to sweepAccuracy of the last residual, in at most maxSweeps.
-const sweepAccuracy, maxSweeps = 1e-3, 10
+const (
+	// The equations are met to sweepAccuracy of the last residual, in at most maxSweeps.
+	sweepAccuracy, maxSweeps = 1e-3, 30
+	// A stride that grows faster than this cycles between the pieces of the dual function.
+	strideGrowth = 2.0
+)
 
 // splitting is the map whose fixed points are the solutions. For a step t,
 //
@@ -32,6 +36,7 @@ type splitting struct {
 	w, x, z, f []float64
 	residual   float64   // ‖f‖
 	y, missed  []float64 // the equations' multipliers and errors
+	ascent     []float64
 	u          []float64 // 2x − w − t·(cost − Eᵀy), of which z is the entrywise proximal point
 
 	sweeps int
@@ -51,7 +56,9 @@ func newSplitting(ctx context.Context, p *model.Problem, control stage.Control) 
 	for _, v := range []*[]float64{&s.cost, &s.w, &s.x, &s.z, &s.f, &s.u} {
 		*v = vec.Aligned(length)
 	}
-	s.y, s.missed = make([]float64, s.equations.rows()), make([]float64, s.equations.rows())
+	for _, v := range []*[]float64{&s.y, &s.missed, &s.ascent} {
+		*v = make([]float64, s.equations.rows())
+	}
 	for k := range p.Blocks {
 		s.eachCoefficient(k, &p.Blocks[k].C, func(_, at int, value float64) { s.cost[at] += value })
 	}
@@ -82,21 +89,28 @@ func (s *splitting) reflect() {
 	s.residual = vec.Norm(s.f)
 }
 
-// meetEquations is ascent on y in the metric EEᵀ. One sweep is exact unless a bound or a loss acts on
-// a coordinate of the equations.
+// meetEquations is ascent on y in the metric EEᵀ. A stride of 1 is exact unless a bound or a loss holds
+// back a coordinate of the equations. Later strides are Barzilai and Borwein's, which measure how much.
 func (s *splitting) meetEquations(accuracy float64) {
-	q := s.equations
+	q, stride := s.equations, 1.0
 	s.entries.prox(s.team, s.z, s.u, s.step)
+	q.errors(s.team, s.missed, s.z)
 	for sweep := 0; sweep < maxSweeps && q.rows() > 0; sweep++ {
-		if q.errors(s.team, s.missed, s.z); sweep > 0 && vec.Norm(s.missed) <= accuracy {
+		copy(s.ascent, s.missed)
+		q.factor.Solve(s.ascent)
+		slope := vec.Dot(s.ascent, s.missed)
+		if !(slope > 0) {
 			return
 		}
-		q.factor.Solve(s.missed)
-		vec.Axpy(1/s.step, s.missed, s.y)
-		q.addTransposed(s.u, 1, s.missed)
+		vec.Axpy(stride/s.step, s.ascent, s.y)
+		q.addTransposed(s.u, stride, s.ascent)
 		s.entries.prox(s.team, s.z, s.u, s.step)
 		s.sweeps++
 		s.work += q.sweepWork
+		if q.errors(s.team, s.missed, s.z); vec.Norm(s.missed) <= accuracy {
+			return
+		}
+		stride = max(1, stride/max(1/strideGrowth, 1-vec.Dot(s.ascent, s.missed)/slope))
 	}
 }
 

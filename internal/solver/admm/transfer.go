@@ -79,7 +79,7 @@ func (s *splitting) firstStep() float64 {
 	gradient := slices.Clone(s.cost)
 	s.entries.addGradient(gradient, s.x)
 	s.step = 1e-100 // the losses then count for nothing
-	s.meetEquations(0)
+	s.meetEquations(math.Inf(1))
 	clear(s.y)
 	size := vec.Norm(s.z)
 	if size < 1e-50 {
