@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/sdpfplus/sdpfplus/internal/machine"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
@@ -19,13 +20,12 @@ type Budget int64
 
 // allow refuses a problem with the given number of coefficients before any is stored.
 func (b Budget) allow(entries float64) error {
-	const gib = 1 << 30
 	if entries > math.MaxInt32 {
 		return fmt.Errorf("the problem would have %.3g coefficients, which is too many: choose a smaller one", entries)
 	}
 	if need := entries * entryBytes; b > 0 && need > float64(b) {
-		return fmt.Errorf("the problem would need %.3g GiB of memory, and there is %.3g GiB: choose a smaller one",
-			need/gib, float64(b)/gib)
+		return fmt.Errorf("the problem would need %s of memory, and there is %s: choose a smaller one",
+			machine.FormatSize(int64(need)), machine.FormatSize(int64(b)))
 	}
 	return nil
 }

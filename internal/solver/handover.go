@@ -9,7 +9,7 @@ func (d *driver) handOver(now stage.Progress) stage.Reason {
 	}
 	d.trail.add(now)
 	switch {
-	case d.splitting != nil && d.splitting.due(now, d.trail):
+	case d.splitting != nil && d.splitting.due(now, d.trail, d.options.Tol):
 		return stage.SplittingCheaper
 	case d.rescue != nil && d.rescue.due(d.trail, now.Work, d.options.Tol):
 		return stage.RescueCheaper

@@ -25,10 +25,16 @@ func newTurns() *driver {
 }
 
 func TestDearerStepsHandOverSooner(t *testing.T) {
-	for each, want := range map[stage.Work]int{0.5: 101, 0.0625: 410, 0.03125: 0} {
+	for each, want := range map[stage.Work]int{0.5: 101, 0.0625: 410, 0.03125: 32001} {
 		if got, _ := feed(newTurns(), stage.PALM, 1, 1e5, each, stuckAt(1)); got != want {
 			t.Errorf("steps of %g handed over at %d, want %d", each, got, want)
 		}
+	}
+}
+
+func TestNearlyFinishedStageKeepsItsTurn(t *testing.T) {
+	if got, _ := feed(newTurns(), stage.PALM, 1, 1e5, 1, stuckAt(5*DefaultTol)); got != longTrial+1 {
+		t.Errorf("handed over at %d", got)
 	}
 }
 

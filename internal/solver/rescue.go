@@ -12,8 +12,8 @@ import (
 const (
 	// The low-rank stages always get trialShare, which is what a stiff problem loses to them.
 	trialShare = 0.1
-	// Within nearMiss of the tolerance they get nearShare, since the last digit comes by fits and starts.
-	nearMiss, nearShare = 30, 0.25
+	// Near the tolerance they get nearShare.
+	nearShare = 0.25
 	// The feasible method may use feasibleShare to find its feet, which leaves most of that to PALM.
 	feasibleShare = 0.03
 	// They go on while their progress promises an end within hopeShare, but never past lastShare.
@@ -39,7 +39,7 @@ func planRescue(ctx context.Context, p *model.Problem, maxMemory int64) *rescueP
 // due reports whether a method with this trail, which has spent this work, should hand over.
 func (r *rescuePolicy) due(t trail, spent stage.Work, tol float64) bool {
 	trial := stage.Work(trialShare)
-	if t.best() < nearMiss*tol {
+	if t.near(tol) {
 		trial = nearShare
 	}
 	return spent > trial*r.cost.Work && (spent > lastShare*r.cost.Work || !(t.remaining(spent, tol) < hopeShare*r.cost.Work))

@@ -10,9 +10,9 @@ import (
 // Amounts of work, in iterations of ADMM.
 const (
 	// ADMM needs about a tenth as many iterations as the low-rank stages need steps. So once a step costs
-	// dearStep, they get only lowRankTrial, in which easy problems end. Their trial grows with the inverse
-	// square of a cheaper step, and below cheapStep it has no end.
-	dearStep, cheapStep, lowRankTrial = 0.1, 0.04, 10
+	// dearStep, they get only shortTrial, in which easy problems end. Their trial grows with the inverse
+	// square of a cheaper step. It is longTrial below cheapStep, and when they are nearly done.
+	dearStep, cheapStep, shortTrial, longTrial = 0.1, 0.04, 10, 1000
 	// It is not tried if the rescue's trial would be shorter than usualRun.
 	usualRun = 200
 	// After splittingTrial it keeps its turn for as long as the latter half of its work halves its error.
@@ -47,15 +47,18 @@ func planSplitting(p *model.Problem, maxMemory int64, rescue *rescuePolicy) *spl
 
 // due reports whether the low-rank stages, with the given trail, should give way. After ADMM's first
 // turn they get as much work as it has had, and keep their turn if they have come further.
-func (s *splittingPolicy) due(now stage.Progress, lowRank trail) bool {
+func (s *splittingPolicy) due(now stage.Progress, lowRank trail, tol float64) bool {
 	const windowSteps = 100 // enough to spread the cost of a review
 	if now.Stage != s.window.Stage || steps(now) < steps(s.window) {
 		s.window = now
 	} else if taken := steps(now) - steps(s.window); taken >= windowSteps {
 		s.step, s.window = (now.Work-s.window.Work)/stage.Work(taken)/s.iteration, now
 	}
-	dearness := min(1, s.step/dearStep)
-	due := s.step > cheapStep && dearness*dearness*now.Work > lowRankTrial*s.iteration
+	trial := stage.Work(longTrial)
+	if slack := max(1, dearStep/s.step); s.step > cheapStep && !lowRank.near(tol) {
+		trial = shortTrial * slack * slack
+	}
+	due := now.Work > trial*s.iteration
 	if s.spent > 0 {
 		due = now.Work-s.resume > s.spent && lowRank.best() > s.trail.best()
 	}

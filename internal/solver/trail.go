@@ -30,6 +30,9 @@ func (t trail) best() float64 {
 	return t[len(t)-1].error
 }
 
+// near reports whether little more than the last digit is left, which comes by fits and starts.
+func (t trail) near(tol float64) bool { return t.best() < 30*tol }
+
 // halfway is the best error within the first half of the work spent.
 func (t trail) halfway(spent stage.Work) float64 {
 	half := sort.Search(len(t), func(k int) bool { return t[k].work > spent/2 })
