@@ -114,7 +114,7 @@ func examineVector(kind model.Kind, s, x []float64) survey {
 
 func (c *Checker) examineMatrix(ctx context.Context, k int, s *spectrum.Matrix, x model.Factor) (result survey) {
 	if u := c.blocks[k].face; u.Rows > 0 {
-		r := factorOf(x)
+		r := x.Matrix()
 		ur, wr := dense.New(u.Rows, r.Cols), dense.New(u.Rows, r.Cols)
 		dense.Gemm(c.team, dense.NoTrans, dense.NoTrans, 1, u, r, 0, ur)
 		dense.Gemm(c.team, dense.NoTrans, dense.NoTrans, 1, s.Restrict(u), r, 0, wr)

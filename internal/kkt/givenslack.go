@@ -35,7 +35,7 @@ func (c *Checker) DimacsOfSlack(ctx context.Context, sol *model.Solution, z []mo
 		largest = max(largest, costs.Matrix(k).LargestEntry())
 		equations += floats.Distance(dual.Matrix(k).Full(), given, 2)
 		matrix, product := dense.View(b.N, b.N, b.N, given), make([]float64, len(x.Data))
-		dense.Gemm(c.team, dense.NoTrans, dense.NoTrans, 1, matrix, dense.View(b.N, x.Rank, x.Rank, x.Data), 0, dense.View(b.N, x.Rank, x.Rank, product))
+		dense.Gemm(c.team, dense.NoTrans, dense.NoTrans, 1, matrix, x.Matrix(), 0, dense.View(b.N, x.Rank, x.Rank, product))
 		complementarity += floats.Dot(product, x.Data)
 		if values, err := dense.Eigenvalues(ctx, c.team, matrix); err == nil {
 			cone = max(cone, -values[0])

@@ -35,7 +35,7 @@ func (c *Checker) evaluate(x []model.Factor) primal {
 	for k := range c.blocks {
 		b := &c.blocks[k]
 		if b.Kind == model.Semidefinite {
-			at.full[k] = c.addMatrixImages(at.images, b, factorOf(x[k]))
+			at.full[k] = c.addMatrixImages(at.images, b, x[k].Matrix())
 			continue
 		}
 		at.full[k] = x[k].Data
@@ -46,10 +46,6 @@ func (c *Checker) evaluate(x []model.Factor) primal {
 		}
 	}
 	return at
-}
-
-func factorOf(x model.Factor) dense.Matrix {
-	return dense.View(len(x.Data)/x.Rank, x.Rank, x.Rank, x.Data)
 }
 
 // addMatrixImages adds a semidefinite block's share to the images, and returns X if it is needed in full.
@@ -107,7 +103,7 @@ func bothSides(e model.Entry) float64 {
 
 // faceDistance returns ‖X·U‖_F for an orthonormal basis U of the face's vectors, and ‖X‖_F.
 func (c *Checker) faceDistance(b *block, x model.Factor) (distance, size float64) {
-	r := factorOf(x)
+	r := x.Matrix()
 	along, product := dense.New(b.face.Rows, r.Cols), dense.New(b.face.Rows, b.N)
 	dense.Gemm(c.team, dense.NoTrans, dense.NoTrans, 1, b.face, r, 0, along)
 	dense.Gemm(c.team, dense.NoTrans, dense.Trans, 1, along, r, 0, product)

@@ -1,11 +1,16 @@
 package model
 
+import "github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+
 // Factor is the value of one block. For a semidefinite block of order n, Data is R, n×Rank by rows,
 // and X = RRᵀ; Rank is at least 1. For any other block Data is the vector itself and Rank is 0.
 type Factor struct {
 	Rank int
 	Data []float64
 }
+
+// Matrix returns a semidefinite block's R, sharing its data.
+func (f Factor) Matrix() dense.Matrix { return dense.View(len(f.Data)/f.Rank, f.Rank, f.Rank, f.Data) }
 
 // Solution is a primal and dual point, or a ray that certifies infeasibility. The dual slack is
 //

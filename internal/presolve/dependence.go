@@ -46,7 +46,10 @@ func findDependence(ctx context.Context, team *par.Team, rows table) dependence 
 	if len(d.rows) < 3 || !d.normalise() {
 		return dependence{}
 	}
-	pattern, values := d.gramMatrix()
+	pattern, values, err := d.gramMatrix(ctx)
+	if err != nil {
+		return dependence{}
+	}
 	symbolic, err := sparse.AnalyzeWithin(ctx, pattern, gramFlops)
 	if err != nil {
 		return dependence{}
@@ -87,35 +90,16 @@ func (d *dependence) normalise() bool {
 	return true
 }
 
-func (d *dependence) gramMatrix() (sparse.Pattern, []float64) {
-	columns := newTable(d.width, func(add func(int, cell)) {
+func (d *dependence) gramMatrix(ctx context.Context) (sparse.Pattern, []float64, error) {
+	rows := sparse.Bucket(len(d.vectors), func(emit func(row, column int32, value float64)) {
 		for i, v := range d.vectors {
 			for _, c := range v {
-				add(int(c.key), cell{uint64(i), c.value})
+				emit(int32(i), int32(c.key), c.value)
 			}
 		}
 	})
-	n := len(d.vectors)
-	pattern := sparse.Pattern{N: n, Ptr: make([]int, n+1)}
-	var values []float64
-	sums, visited := make([]float64, n), make([]bool, n)
-	for i, v := range d.vectors {
-		for _, c := range v {
-			for _, other := range columns[c.key] {
-				if sums[other.key] += c.value * other.value; !visited[other.key] {
-					visited[other.key], pattern.Index = true, append(pattern.Index, int32(other.key))
-				}
-			}
-			columns[c.key] = columns[c.key][1:] // later rows need only the lower triangle
-		}
-		index := pattern.Index[pattern.Ptr[i]:]
-		slices.Sort(index)
-		for _, j := range index {
-			values, sums[j], visited[j] = append(values, sums[j]), 0, false
-		}
-		pattern.Ptr[i+1] = len(values)
-	}
-	return pattern, values
+	columns := rows.Transpose(d.width)
+	return sparse.Gram(ctx, &rows, &columns, 0)
 }
 
 // verify keeps the candidates that are dependent. One random combination tests a whole group.

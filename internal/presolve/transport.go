@@ -147,7 +147,7 @@ func (a *rearrangement) deal(k int, x model.Factor, parts []model.Factor) {
 
 // narrow returns a factor of the same matrix with at most n columns.
 func narrow(x model.Factor, n int) model.Factor {
-	r := dense.View(n, x.Rank, x.Rank, x.Data)
+	r := x.Matrix()
 	basis := r.Clone()
 	basis = basis.Slice(0, max(1, dense.OrthonormalRows(nil, basis)), 0, x.Rank)
 	out := dense.New(n, basis.Rows)

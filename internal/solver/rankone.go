@@ -26,7 +26,7 @@ func (j *judge) preferRankOne() {
 		if f.Rank <= 1 {
 			continue
 		}
-		column := dominantColumn(dense.View(len(f.Data)/f.Rank, f.Rank, f.Rank, f.Data))
+		column := dominantColumn(f.Matrix())
 		if column == nil {
 			return
 		}

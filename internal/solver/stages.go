@@ -64,16 +64,19 @@ func (d *driver) runLowRank(ctx context.Context, method Method, start *model.Sol
 		rank = p.SufficientRank() // below it the feasible set may be empty, and no stage follows
 	}
 	monitor.Start(start, rank)
+	run := func(name string, solve func() stage.Outcome) stage.Reason {
+		monitor.Control.MaxIter = d.control().MaxIter
+		return d.record(name, solve)
+	}
 	feasible := method == SDPF || method != PALM && !resumes(start, stage.PALM)
 	for {
-		monitor.Control.MaxIter = d.control().MaxIter
 		var reason stage.Reason
 		if feasible {
-			reason = d.record(stage.SDPF, func() stage.Outcome { return sdpf.Solve(ctx, monitor, w, method == SDPF) })
+			reason = run(stage.SDPF, func() stage.Outcome { return sdpf.Solve(ctx, monitor, w, method == SDPF) })
 			feasible = method == SDPF || reason == stage.RescueCheaper || reason == stage.SplittingCheaper || reason == stage.Diverged
 		}
 		if !feasible && !d.over(ctx) {
-			reason = d.record(stage.PALM, func() stage.Outcome { return palm.Solve(ctx, monitor, w, weight.Kind(d.options.Preconditioner)) })
+			reason = run(stage.PALM, func() stage.Outcome { return palm.Solve(ctx, monitor, w, weight.Kind(d.options.Preconditioner)) })
 		}
 		if d.splitting != nil && !d.over(ctx) && reason != stage.Diverged {
 			d.splitting.last = reason != stage.SplittingCheaper && d.rescue == nil

@@ -115,7 +115,7 @@ func (a inverse) subspace(x model.Factor) dense.Matrix {
 		x = model.Factor{}
 	}
 	v := dense.New(x.Rank+a.z.Rows, n)
-	transpose(v.Slice(0, x.Rank, 0, n), dense.View(n, x.Rank, x.Rank, x.Data))
+	v.Slice(0, x.Rank, 0, n).CopyOf(dense.Trans, dense.View(n, x.Rank, x.Rank, x.Data))
 	v.Slice(x.Rank, v.Rows, 0, n).CopyFrom(a.z)
 	return v.Slice(0, dense.OrthonormalRows(a.team, v), 0, n)
 }
@@ -132,12 +132,4 @@ func (a inverse) project(v dense.Matrix) dense.Matrix {
 	h := a.gram(v)
 	dense.GemmLower(a.team, dense.Trans, dense.NoTrans, 1, turned, overlap, 1, h)
 	return h
-}
-
-func transpose(dst, src dense.Matrix) {
-	for i := range src.Rows {
-		for j, v := range src.Row(i) {
-			dst.Data[j*dst.Stride+i] = v
-		}
-	}
 }

@@ -50,7 +50,7 @@ func (s *Matrix) Estimate(ctx context.Context, x model.Factor, effort Effort) (n
 		starts[0][i] = rng.NormFloat64()
 	}
 	if guides(x, n) && ctx.Err() == nil {
-		r := dense.View(n, x.Rank, x.Rank, x.Data)
+		r := x.Matrix()
 		if values, coefficients := s.ritz(ctx, r); len(values) > 0 {
 			negative, starts = negativeOf(values), append(starts, s.separate(r, coefficients, starts[0]))
 		}

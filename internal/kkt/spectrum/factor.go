@@ -105,9 +105,9 @@ func (s *Matrix) solve(b dense.Matrix) dense.Matrix {
 		return x
 	}
 	columns := dense.New(b.Cols, b.Rows)
-	transpose(columns, b)
+	columns.CopyOf(dense.Trans, b)
 	s.cholesky.SolveMany(s.team, columns)
-	transpose(x, columns)
+	x.CopyOf(dense.Trans, columns)
 	return x
 }
 

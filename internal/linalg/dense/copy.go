@@ -22,8 +22,8 @@ func (m Matrix) MirrorUpper() {
 	m.transposeTriangle(m, Trans)
 }
 
-// copyOf overwrites m with op(src).
-func (m Matrix) copyOf(op Op, src Matrix) {
+// CopyOf overwrites m with op(src).
+func (m Matrix) CopyOf(op Op, src Matrix) {
 	if op == NoTrans {
 		m.CopyFrom(src)
 		return

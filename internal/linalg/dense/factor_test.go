@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/testcontext"
 )
 
 var orders = []int{0, 1, 2, 3, 7, 8, 9, 10, 11, 17, 25, 63, 65, 127, 129, triangleOrder + 1}
@@ -130,29 +131,16 @@ func TestEntriesThatAreNotFiniteAreErrors(t *testing.T) {
 	}
 }
 
-// fuse is a context that is cancelled once it has been consulted so many times.
-type fuse struct {
-	context.Context
-	left int
-}
-
-func (f *fuse) Err() error {
-	if f.left--; f.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestCancellationAtAnyMomentIsReported(t *testing.T) {
 	l := randomTriangle(rand.New(rand.NewPCG(1, 1)), 2*triangleOrder+17)
 	a := New(l.Rows, l.Rows)
 	Syrk(nil, NoTrans, 1, l, 0, a)
 	for name, run := range fallible {
-		whole := fuse{t.Context(), math.MaxInt}
+		whole := testcontext.Fuse{Context: t.Context(), Left: math.MaxInt}
 		must(t, run(&whole, a.Clone()))
-		checks := math.MaxInt - whole.left
+		checks := math.MaxInt - whole.Left
 		for left := checks - 1; left >= 0; left -= 1 + (checks-left)/2 {
-			if err := run(&fuse{t.Context(), left}, a.Clone()); !errors.Is(err, context.Canceled) {
+			if err := run(&testcontext.Fuse{Context: t.Context(), Left: left}, a.Clone()); !errors.Is(err, context.Canceled) {
 				t.Errorf("%s, cancelled after %d of %d checks: error %v", name, left, checks, err)
 			}
 		}

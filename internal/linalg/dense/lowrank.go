@@ -39,7 +39,7 @@ func PivotedCholesky(ctx context.Context, team *par.Team, a Matrix, floor float6
 		e.eliminate(pivot)
 	}
 	factor := New(n, e.columns.Rows)
-	factor.copyOf(Trans, e.columns)
+	factor.CopyOf(Trans, e.columns)
 	return factor, nil
 }
 

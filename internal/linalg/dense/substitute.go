@@ -99,8 +99,8 @@ func (t panelTasks) do(part int) {
 	for j := lo; j < hi; j += width {
 		panel := Matrix{n, min(width, hi-j), width, space.data}
 		original := t.b.sliceOf(t.op, 0, n, j, j+panel.Cols)
-		panel.copyOf(t.op, original)
+		panel.CopyOf(t.op, original)
 		t.triangle.apply(panel.Data, width, panel.Cols, 0)
-		original.copyOf(t.op, panel)
+		original.CopyOf(t.op, panel)
 	}
 }

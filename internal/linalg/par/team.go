@@ -73,6 +73,14 @@ func (t *Team) Size() int {
 	return len(t.slots)
 }
 
+// If returns the team if a job is worth sharing, and otherwise nil, which runs it on the caller.
+func (t *Team) If(worthwhile bool) *Team {
+	if !worthwhile {
+		return nil
+	}
+	return t
+}
+
 // Run calls task once for each part in [0, Size) and waits for them all. Parts must not wait for
 // each other. A Run inside a task is serial. Run itself does not allocate, but a closure passed to
 // it does, so hot loops bind theirs once.

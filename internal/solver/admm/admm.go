@@ -48,7 +48,7 @@ func Solve(ctx context.Context, p *model.Problem, start *model.Solution, control
 	}
 	s.begin(start)
 	r := &run{splitting: s, control: control, accelerator: newAnderson(s.team, len(s.w)), balance: newBalance(s), halved: math.Inf(1)}
-	r.Choleskys = min(1, s.equations.rows())
+	r.Choleskys = min(1, s.equations.Rows())
 	for r.Reason == "" {
 		r.iterate(ctx)
 	}
@@ -62,9 +62,10 @@ func (r *run) iterate(ctx context.Context) {
 	due := r.Iterations >= min(r.nextReview, r.control.MaxIter)
 	offered := due || before < r.goal
 	if err := r.evaluate(ctx, offered); err != nil {
-		if r.stop(stage.Stalled); ctx.Err() != nil {
-			r.Reason = stage.Cancelled
+		if ctx.Err() != nil {
+			r.Stop(stage.Cancelled)
 		}
+		r.Stop(stage.Stalled)
 		return
 	}
 	rejected := r.accelerator.extrapolated && r.residual > safeguard*before
@@ -99,30 +100,17 @@ func (r *run) review() {
 	idle := r.Iterations - r.halvedAt
 	switch status := r.balance.suspicion(); {
 	case reached <= r.control.Tol:
-		r.stop(stage.Converged)
+		r.Stop(stage.Converged)
 	case status != "" && judge.OfferRay(status, r.reviewed):
-		r.stop(stage.Certified)
+		r.Stop(stage.Certified)
 	case idle >= idleIterations && float64(idle) >= idleShare*float64(r.Iterations):
-		r.stop(stage.Stalled)
+		r.Stop(stage.Stalled)
 	}
 }
 
 func (r *run) report(ctx context.Context) {
 	found := r.found
-	r.stop(r.control.Observe(stage.Progress{Stage: stage.ADMM, Iteration: r.Iterations, InnerSteps: r.sweeps,
+	r.Report(ctx, r.control, stage.Progress{Stage: stage.ADMM, Iteration: r.Iterations, InnerSteps: r.sweeps,
 		Fval: found.Fval, Pfeas: found.Pfeas, Dfeas: found.Dfeas, Comp: found.Comp, Pdgap: found.Pdgap,
-		Penalty: 1 / r.step, Rank: r.cones.rank(), Work: r.work}, func() *model.Solution { return r.reviewed }))
-	if ctx.Err() != nil {
-		r.stop(stage.Cancelled)
-	}
-	if r.Iterations >= r.control.MaxIter {
-		r.stop(stage.OutOfIterations)
-	}
-}
-
-// stop gives the stage its reason, unless it has one.
-func (r *run) stop(reason stage.Reason) {
-	if r.Reason == "" {
-		r.Reason = reason
-	}
+		Penalty: 1 / r.step, Rank: r.cones.rank(), Work: r.work}, func() *model.Solution { return r.reviewed })
 }

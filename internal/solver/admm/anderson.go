@@ -88,10 +88,7 @@ func (a *anderson) remember(successor, f []float64) {
 
 // dots returns the inner products of x with the residuals' differences.
 func (a *anderson) dots(x []float64) []float64 {
-	dots, team := make([]float64, min(a.count, memory)), a.team
-	if a.length < threadedLength {
-		team = nil
-	}
+	dots, team := make([]float64, min(a.count, memory)), a.team.If(a.length >= threadedLength)
 	team.Run(func(part int) {
 		if lo, hi := par.Span(len(dots), part, team.Size()); lo < hi {
 			vec.DotsMixed(dots[lo:hi], x, a.residuals[lo*a.length:], a.length)

@@ -64,10 +64,13 @@ func moveOn(last, now []float64) float64 {
 // tilt favours the side whose error keeps the point from being optimal: the primal one is f, and the
 // dual one f/t. A loss adds its curvature times f to the latter, which no step cures.
 func (b *balance) tilt(found kkt.Residuals) float64 {
+	if !b.problem.Linear() {
+		return 1
+	}
 	gain := math.Abs(vec.Dot(b.cost, b.f)-vec.Dot(b.slack, b.f)) / (1 + math.Abs(found.Fval))
 	primal := max(found.Pfeas, gain/kkt.ObjectiveAllowance)
 	imbalance := max(found.Dfeas, found.DualGuard/kkt.GuardAllowance) / primal
-	if !b.problem.Linear() || math.IsNaN(imbalance) {
+	if math.IsNaN(imbalance) {
 		return 1
 	}
 	return math.Pow(min(maxImbalance, max(1/maxImbalance, imbalance)), tiltPower)

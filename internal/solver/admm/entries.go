@@ -89,9 +89,6 @@ const threadedLength = 1 << 14
 
 // inSpans shares a pass over n coordinates among the team.
 func inSpans(team *par.Team, n int, pass func(lo, hi int)) {
-	if n < threadedLength {
-		pass(0, n)
-		return
-	}
+	team = team.If(n >= threadedLength)
 	team.Run(func(part int) { pass(par.Span(n, part, team.Size())) })
 }

@@ -36,7 +36,7 @@ func Predict(p *model.Problem) (Cost, error) {
 		length, entries = length+n, entries+float64(b.Len())
 		coefficients += float64(len(b.A.Entries)+len(b.B.Entries)) + n*float64(len(b.A.LowRank)+len(b.B.LowRank))
 	}
-	if max(length, coefficients) > math.MaxInt32 {
+	if max(length, coefficients+float64(len(p.Lower))) > math.MaxInt32 {
 		return Cost{}, errors.New("too large: the admm stage writes every block and constraint out in full")
 	}
 	return Cost{Iteration: iterationWork(p) + stage.Work(coefficients)*coefficientWork,

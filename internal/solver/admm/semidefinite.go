@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/sdpfplus/sdpfplus/internal/kkt/spectrum"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
@@ -22,11 +23,7 @@ type semidefinite struct {
 }
 
 func newSemidefinite(team *par.Team, b *model.Block) *semidefinite {
-	face := dense.New(len(b.Face), b.N)
-	for t, u := range b.Face {
-		copy(face.Row(t), u)
-	}
-	return &semidefinite{face: face.Slice(0, dense.OrthonormalRows(team, face), 0, b.N), work: dense.New(b.N, b.N)}
+	return &semidefinite{face: spectrum.Basis(team, b.N, b.Face), work: dense.New(b.N, b.N)}
 }
 
 // project keeps the positive eigenvalues of w on the face. If they were the majority last time, and no
@@ -95,10 +92,8 @@ func (m *semidefinite) restrict(team *par.Team) {
 func (m *semidefinite) lastFactor() model.Factor {
 	f := model.Factor{Rank: max(1, m.factor.Rows)}
 	f.Data = make([]float64, m.work.Rows*f.Rank)
-	for k := range m.factor.Rows {
-		for i, value := range m.factor.Row(k) {
-			f.Data[i*f.Rank+k] = value
-		}
+	if m.factor.Rows > 0 {
+		f.Matrix().CopyOf(dense.Trans, m.factor)
 	}
 	return f
 }

@@ -57,7 +57,7 @@ func newSplitting(ctx context.Context, p *model.Problem, control stage.Control) 
 		*v = vec.Aligned(length)
 	}
 	for _, v := range []*[]float64{&s.y, &s.missed, &s.ascent} {
-		*v = make([]float64, s.equations.rows())
+		*v = make([]float64, s.equations.Rows())
 	}
 	for k := range p.Blocks {
 		s.eachCoefficient(k, &p.Blocks[k].C, func(_, at int, value float64) { s.cost[at] += value })
@@ -83,7 +83,7 @@ func (s *splitting) reflect() {
 		vec.Combine(s.u[lo:hi], 2, s.x[lo:hi], -1, s.w[lo:hi])
 		vec.Axpy(-s.step, s.cost[lo:hi], s.u[lo:hi])
 	})
-	s.equations.addTransposed(s.u, s.step, s.y)
+	s.equations.AddTransposed(s.u, s.step, s.y)
 	s.meetEquations(sweepAccuracy * s.residual)
 	vec.Combine(s.f, 1, s.z, -1, s.x)
 	s.residual = vec.Norm(s.f)
@@ -95,7 +95,7 @@ func (s *splitting) meetEquations(accuracy float64) {
 	q, stride := s.equations, 1.0
 	s.entries.prox(s.team, s.z, s.u, s.step)
 	q.errors(s.team, s.missed, s.z)
-	for sweep := 0; sweep < maxSweeps && q.rows() > 0; sweep++ {
+	for sweep := 0; sweep < maxSweeps && q.Rows() > 0; sweep++ {
 		copy(s.ascent, s.missed)
 		q.factor.Solve(s.ascent)
 		slope := vec.Dot(s.ascent, s.missed)
@@ -103,7 +103,7 @@ func (s *splitting) meetEquations(accuracy float64) {
 			return
 		}
 		vec.Axpy(stride/s.step, s.ascent, s.y)
-		q.addTransposed(s.u, stride, s.ascent)
+		q.AddTransposed(s.u, stride, s.ascent)
 		s.entries.prox(s.team, s.z, s.u, s.step)
 		s.sweeps++
 		s.work += q.sweepWork

@@ -96,7 +96,7 @@ func (s *splitting) load(point *model.Solution) []float64 {
 	q, slack := s.equations, slices.Clone(s.cost)
 	for k, f := range point.Blocks {
 		if cone := s.cones.matrices[k]; cone != nil {
-			dense.Syrk(s.team, dense.NoTrans, 1, dense.View(cone.work.Rows, f.Rank, f.Rank, f.Data), 0, cone.work)
+			dense.Syrk(s.team, dense.NoTrans, 1, f.Matrix(), 0, cone.work)
 			cone.pack(s.of(k, s.x), 0)
 		} else {
 			copy(s.of(k, s.x), f.Data)
@@ -110,12 +110,14 @@ func (s *splitting) load(point *model.Solution) []float64 {
 	rows := make([]float64, m+len(s.problem.Lower))
 	copy(rows, point.Y)
 	copy(rows[m:], point.Inequality)
+	image := make([]float64, q.Rows())
+	q.MulVec(image, s.x)
 	for i, source := range q.source {
 		if s.y[i] = rows[source] / q.scale[i]; source >= m {
-			s.x[s.variables()+source-m] = math.Sqrt2 * q.dot(i, s.x)
+			s.x[s.variables()+source-m] = math.Sqrt2 * image[i]
 		}
 	}
-	q.addTransposed(slack, -1, s.y)
+	q.AddTransposed(slack, -1, s.y)
 	for _, f := range q.fixing {
 		slack[f.coordinate] -= rows[f.source] * f.coefficient
 	}

@@ -81,7 +81,7 @@ func (c *customSet) evaluate(x []model.Factor, penalty float64, update bool) (t 
 		if f.Rank == 0 {
 			copy(c.x[k], f.Data)
 		} else {
-			r := factorMatrix(f)
+			r := f.Matrix()
 			dense.Gemm(c.team, dense.NoTrans, dense.Trans, 1, r, r, 0, dense.View(r.Rows, r.Rows, r.Rows, c.x[k]))
 		}
 		for i, value := range c.x[k] {

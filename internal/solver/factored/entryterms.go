@@ -49,7 +49,7 @@ type ridge struct {
 }
 
 func (t *ridge) evaluate(x []model.Factor, _ float64, _ bool) tally {
-	r := factorMatrix(x[t.gradient[0].block])
+	r := x[t.gradient[0].block].Matrix()
 	t.gram = vec.Resize(t.gram, r.Cols*r.Cols)
 	dense.Gemm(t.team, dense.Trans, dense.NoTrans, 1, r, r, 0, dense.View(r.Cols, r.Cols, r.Cols, t.gram))
 	pairing := t.gradient[0].ridge * squaredNorm(t.gram)

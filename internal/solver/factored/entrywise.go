@@ -128,7 +128,7 @@ func (e *entrywise) multipliers() map[int][]float64 {
 }
 
 func (e *entrywise) evaluate(x []model.Factor, penalty float64, update bool) tally {
-	e.factor, e.penalty = factorMatrix(x[e.block.source]), penalty*e.normaliser
+	e.factor, e.penalty = x[e.block.source].Matrix(), penalty*e.normaliser
 	if update {
 		e.run(storeAndUpdate)
 	} else {

@@ -62,7 +62,7 @@ func newEntrywiseCase(team *par.Team, n, rank int, kind string) entrywiseCase {
 
 // byEntries evaluates the terms from their definitions.
 func (c entrywiseCase) byEntries(penalty float64) (t tally, gradient, multiplier []float64) {
-	r := factorMatrix(c.factors[0])
+	r := c.factors[0].Matrix()
 	x := dense.New(r.Rows, r.Rows)
 	dense.Gemm(nil, dense.NoTrans, dense.Trans, 1, r, r, 0, x)
 	gradient, multiplier, penalty = make([]float64, len(x.Data)), slices.Clone(c.multiplier.Data), penalty*c.normaliser
@@ -97,7 +97,7 @@ func (c entrywiseCase) check(t *testing.T) {
 	}
 	total, gradient, multiplier := c.byEntries(penalty)
 	b, got, want := c.block, c.space.New(), c.space.New()
-	dense.Gemm(nil, dense.NoTrans, dense.NoTrans, 1, dense.View(b.N, b.N, b.N, gradient), factorMatrix(c.factors[0]), 0, b.Matrix(want))
+	dense.Gemm(nil, dense.NoTrans, dense.NoTrans, 1, dense.View(b.N, b.N, b.N, gradient), c.factors[0].Matrix(), 0, b.Matrix(want))
 	for k := range b.Rows(want) {
 		want[k] *= b.scale[k/b.Width]
 	}

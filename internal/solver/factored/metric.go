@@ -138,13 +138,13 @@ func (m *Metric) Stretch(x []float64) []float64 {
 // Precondition implements lbfgs.Preconditioner.
 func (m *Metric) Precondition(dst, g []float64) {
 	m.dst, m.src = dst, g
-	m.problem.Run(m.scalePart)
+	m.problem.crew().Run(m.scalePart)
 	copy(dst[m.problem.ScalarOffset:], g[m.problem.ScalarOffset:])
 }
 
 func (m *Metric) scale(part int) {
 	s := m.problem.Space
-	first, last := par.Span(s.MatrixRows, part, s.Parts())
+	first, last := par.Span(s.MatrixRows, part, s.crew().Size())
 	for k, tile := range m.tiles {
 		b := &s.Blocks[k]
 		lo, hi := b.Offset+max(0, first-b.FirstRow)*b.Width, b.Offset+min(b.N, last-b.FirstRow)*b.Width

@@ -76,13 +76,6 @@ func (m *Monitor) Current() *model.Solution {
 // Stopped reports whether the stage has a reason to end.
 func (m *Monitor) Stopped() bool { return m.Reason != "" }
 
-// Stop gives the stage its reason, unless it has one.
-func (m *Monitor) Stop(reason stage.Reason) {
-	if m.Reason == "" {
-		m.Reason = reason
-	}
-}
-
 // Step takes a step of the minimiser and counts its work.
 func (m *Monitor) Step(minimizer *lbfgs.Minimizer) bool {
 	m.Work += stage.Work(minimizer.Flops()) * stage.StreamedFlop
@@ -93,15 +86,9 @@ func (m *Monitor) Step(minimizer *lbfgs.Minimizer) bool {
 func (m *Monitor) Count(ctx context.Context, it Iterate, fval, penalty float64) {
 	m.Iterations++
 	m.current = it
-	m.Stop(m.Control.Observe(stage.Progress{Stage: m.name, Iteration: m.Iterations, InnerSteps: m.InnerSteps,
+	m.Report(ctx, m.Control, stage.Progress{Stage: m.name, Iteration: m.Iterations, InnerSteps: m.InnerSteps,
 		Fval: fval, Pfeas: m.last.Pfeas, Dfeas: m.last.Dfeas, Comp: m.last.Comp, Pdgap: m.last.Pdgap,
-		Penalty: penalty, Rank: m.MaxRank(), Work: m.Work}, m.export))
-	if ctx.Err() != nil {
-		m.Stop(stage.Cancelled)
-	}
-	if m.Iterations >= m.Control.MaxIter {
-		m.Stop(stage.OutOfIterations)
-	}
+		Penalty: penalty, Rank: m.MaxRank(), Work: m.Work}, m.export)
 }
 
 // Review inspects the iterate and stops the stage if the judge accepts it, or a ray that it
@@ -199,6 +186,5 @@ func (m *Monitor) OfferBest() {
 // End closes a stage at the given iterate, and returns its account.
 func (m *Monitor) End(last Iterate) stage.Outcome {
 	m.current = last
-	m.Control.MaxIter -= m.Iterations
 	return m.Outcome
 }

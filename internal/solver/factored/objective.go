@@ -229,7 +229,7 @@ func (o *Objective) applyGradient(gradient blockGradient, b *Block, dst, src []f
 		dense.Gemm(s.Team, dense.NoTrans, dense.NoTrans, 1, dense.View(b.N, b.N, b.N, gradient.values), in, 0, out)
 		s.Work += stage.Work(b.N*b.N) * (stage.Work(3*width)*stage.BlockedFlop + 6*stage.IndexedFlop)
 	} else {
-		r := factorMatrix(o.factors[b.source])
+		r := o.factors[b.source].Matrix()
 		s.scratch = vec.Resize(s.scratch, r.Cols*width)
 		inner := dense.View(r.Cols, width, width, s.scratch)
 		dense.Gemm(s.Team, dense.Trans, dense.NoTrans, gradient.ridge, r, in, 0, inner)
@@ -246,7 +246,7 @@ func (o *Objective) addEntryGradient(b *Block, m dense.Matrix) {
 		}
 		values := gradient.values
 		if values == nil {
-			r, x := factorMatrix(o.factors[b.source]), dense.New(b.N, b.N)
+			r, x := o.factors[b.source].Matrix(), dense.New(b.N, b.N)
 			dense.Gemm(nil, dense.NoTrans, dense.Trans, gradient.ridge, r, r, 0, x)
 			values = x.Data
 		}
@@ -257,8 +257,4 @@ func (o *Objective) addEntryGradient(b *Block, m dense.Matrix) {
 			}
 		}
 	})
-}
-
-func factorMatrix(f model.Factor) dense.Matrix {
-	return dense.View(len(f.Data)/f.Rank, f.Rank, f.Rank, f.Data)
 }

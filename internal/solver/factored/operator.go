@@ -147,13 +147,7 @@ func (s *Space) share(p rows.Pattern, parts int) [][]Segment {
 	return shares
 }
 
-func (op *Operator) run(task func(part int)) {
-	if len(op.sampling) == 1 {
-		task(0)
-		return
-	}
-	op.space.Team.Run(task)
-}
+func (op *Operator) run(task func(part int)) { op.space.Team.If(len(op.sampling) > 1).Run(task) }
 
 // pattern restricts a merged pattern to one block.
 func pattern(p rows.Pattern, b *Block) rows.Pattern {

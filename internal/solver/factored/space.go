@@ -160,30 +160,16 @@ func (s *Space) Combine(dst []float64, a float64, x []float64, b float64, y []fl
 	if s.combinePart == nil {
 		s.combinePart = func(part int) {
 			c := &s.combination
-			lo, hi := par.Span(s.Len, part, s.Parts())
+			lo, hi := par.Span(s.Len, part, s.crew().Size())
 			vec.Combine(c.dst[lo:hi], c.a, c.x[lo:hi], c.b, c.y[lo:hi])
 		}
 	}
 	s.combination = combination{dst, x, y, a, b}
-	s.Run(s.combinePart)
+	s.crew().Run(s.combinePart)
 }
 
-// Parts is the number of threads that a pass over a point pays for.
-func (s *Space) Parts() int {
-	if s.Len < threadedLength {
-		return 1
-	}
-	return s.Team.Size()
-}
-
-// Run calls the task for each of the Parts.
-func (s *Space) Run(task func(part int)) {
-	if s.Parts() == 1 {
-		task(0)
-		return
-	}
-	s.Team.Run(task)
-}
+// crew is the team, if a pass over a point pays for it.
+func (s *Space) crew() *par.Team { return s.Team.If(s.Len >= threadedLength) }
 
 // threadedLength is the length from which a pass over a point pays for more threads.
 const threadedLength = 4096

@@ -20,7 +20,7 @@ func (s *Space) export(p *model.Problem, x []float64, factors []model.Factor) []
 		if p.Blocks[k].Kind == model.Semidefinite {
 			b := &s.Blocks[first]
 			f.Rank, f.Data = b.Rank, vec.Resize(f.Data, b.N*b.Rank)
-			from, to := b.Matrix(x), factorMatrix(*f)
+			from, to := b.Matrix(x), f.Matrix()
 			for i, scale := range b.scale {
 				vec.Scale(to.Row(i), scale, from.Row(i))
 			}
@@ -125,7 +125,7 @@ func (p *Problem) Import(solution model.Solution) Iterate {
 }
 
 func (p *Problem) importFactor(b *Block, x []float64, f model.Factor) {
-	from, to := factorMatrix(f), b.Matrix(x)
+	from, to := f.Matrix(), b.Matrix(x)
 	for i, scale := range b.scale {
 		vec.Scale(to.Row(i)[:f.Rank], 1/scale, from.Row(i))
 	}

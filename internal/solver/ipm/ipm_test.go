@@ -1,7 +1,6 @@
 package ipm
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -11,6 +10,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+	"github.com/sdpfplus/sdpfplus/internal/testcontext"
 	"github.com/sdpfplus/sdpfplus/internal/testproblem"
 )
 
@@ -174,24 +174,11 @@ func TestIterationLimitOffersTheBestPoint(t *testing.T) {
 	}
 }
 
-// countdown is a context that ends at the given call of Err.
-type countdown struct {
-	context.Context
-	left int
-}
-
-func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestCancellationAtAnyMomentLeavesAFinitePoint(t *testing.T) {
 	for _, c := range []testproblem.Case{everyKind(0), testproblem.MaxCutCycle(71), unattained(0)} {
 		for calls := 0; ; calls += 1 + calls/4 {
 			control, j := newControl(t, c.Problem, 1, tolerance)
-			outcome, err := Solve(&countdown{t.Context(), calls}, c.Problem, control)
+			outcome, err := Solve(&testcontext.Fuse{Context: t.Context(), Left: calls}, c.Problem, control)
 			if err != nil || outcome.Reason != stage.Cancelled && outcome.Reason != stage.Converged {
 				t.Fatalf("%s, after %d calls: outcome %+v with error %v", c.Name, calls, outcome, err)
 			}

@@ -66,27 +66,14 @@ func (h *history) chunks() int { return (h.n + chunk - 1) / chunk }
 
 func (h *history) runs() int { return max(1, min(maxRuns, h.chunks())) }
 
-func (h *history) parts() int {
-	if h.n < threadedLength {
-		return 1
-	}
-	return h.team.Size()
-}
-
-func (h *history) run(task func(part int)) {
-	if h.parts() == 1 {
-		task(0)
-		return
-	}
-	h.team.Run(task)
-}
+func (h *history) crew() *par.Team { return h.team.If(h.n >= threadedLength) }
 
 // record stores the step between two points, unless it shows no positive curvature, and returns g·g
 // at the new one, whose gh it sets.
 func (h *history) record(from, to *point) (normSquared float64) {
 	slot := h.freeSlot()
 	h.pass = passArguments{from: from, to: to, slot: slot}
-	h.run(h.recordPart)
+	h.crew().Run(h.recordPart)
 	total := h.partial[0]
 	for _, share := range h.partial[1:h.runs()] {
 		vec.Axpy(1, share, total)
@@ -129,7 +116,7 @@ func (h *history) freeSlot() int {
 }
 
 func (h *history) recordRuns(part int) {
-	for run, last := par.Span(h.runs(), part, h.parts()); run < last; run++ {
+	for run, last := par.Span(h.runs(), part, h.crew().Size()); run < last; run++ {
 		h.recordRun(run)
 	}
 }
@@ -177,13 +164,13 @@ func (h *history) step(dst []float64, base float64, at *point) (slope float64) {
 		slope += h.coef[2*i]*h.dots[2*i] + h.coef[2*i+1]*h.dots[2*i+1]
 	}
 	h.pass = passArguments{from: at, dst: dst, base: base}
-	h.run(h.stepPart)
+	h.crew().Run(h.stepPart)
 	return slope
 }
 
 func (h *history) stepChunks(part int) {
 	at := h.pass.from
-	first, last := par.Span(h.chunks(), part, h.parts())
+	first, last := par.Span(h.chunks(), part, h.crew().Size())
 	for c := first; c < last; c++ {
 		lo, hi := c*chunk, min((c+1)*chunk, h.n)
 		dst := h.pass.dst[lo:hi]

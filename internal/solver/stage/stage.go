@@ -2,6 +2,8 @@
 package stage
 
 import (
+	"context"
+
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/model"
@@ -90,4 +92,22 @@ type Outcome struct {
 	Choleskys  int
 	Degenerate bool
 	Weight     string // the last weight or preconditioner in use, if any
+}
+
+// Stop gives the stage its reason, unless it has one.
+func (o *Outcome) Stop(reason Reason) {
+	if o.Reason == "" {
+		o.Reason = reason
+	}
+}
+
+// Report shows the driver an iteration, and stops the stage if the driver or a limit says so.
+func (o *Outcome) Report(ctx context.Context, control Control, progress Progress, point func() *model.Solution) {
+	o.Stop(control.Observe(progress, point))
+	if ctx.Err() != nil {
+		o.Stop(Cancelled)
+	}
+	if o.Iterations >= control.MaxIter {
+		o.Stop(OutOfIterations)
+	}
 }

@@ -7,12 +7,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
-	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
 )
 
 // band has a unit column for each of m rows, then for each length some columns on that many neighbours.
-func band(rng *rand.Rand, m int, counts map[int]int) *standard.Sparse {
-	var columns standard.Sparse
+func band(rng *rand.Rand, m int, counts map[int]int) *sparse.Matrix {
+	var columns sparse.Matrix
 	for i := range int32(m) {
 		columns.Add(i, 1)
 		columns.EndRow()

@@ -12,7 +12,6 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
-	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 )
 
 // Work, in nanoseconds, by which the layout is chosen.
@@ -36,7 +35,7 @@ const (
 // Plan is the layout of a Schur complement, without its numbers.
 type Plan struct {
 	m       int
-	columns *standard.Sparse // one in each row
+	columns *sparse.Matrix // one in each row
 
 	// Each column is scattered entry by entry, joins a dense panel, or is kept apart from the factor.
 	scattered, panel, apart []int32
@@ -49,7 +48,7 @@ type Plan struct {
 }
 
 // NewPlan chooses the cheaper of a dense and a sparse factor of order m.
-func NewPlan(ctx context.Context, m int, blocks [][]int32, columns *standard.Sparse) *Plan {
+func NewPlan(ctx context.Context, m int, blocks [][]int32, columns *sparse.Matrix) *Plan {
 	whole := &Plan{m: m, columns: columns}
 	whole.classify(blocks, m)
 	if m <= alwaysDense {
@@ -134,7 +133,7 @@ func panelWork(order, columns int) float64 {
 
 // eachPair visits the pairs i ≤ j of every clique, i falling, with their places a and b in clique k.
 func (p *Plan) eachPair(visit func(i int32, k, a int, later []int32)) {
-	holders := standard.Bucket(p.m, func(emit func(row, column int32, value float64)) {
+	holders := sparse.Bucket(p.m, func(emit func(row, column int32, value float64)) {
 		for k := range len(p.cliques.Ptr) - 1 {
 			for a, i := range p.clique(k) {
 				emit(i, int32(k), float64(a))

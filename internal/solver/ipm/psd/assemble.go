@@ -4,9 +4,9 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
-	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 )
 
 // formula is a way to evaluate G = X·A_j·S⁻¹ + its transpose and pair it with the other constraints.
@@ -65,7 +65,7 @@ func (b *Block) Assemble(w *Worker, part int, clique normal.Clique) {
 }
 
 // applyTerms sets the first rows of dst to m times so many vectors, from the first on.
-func applyTerms(dst []float64, m dense.Matrix, vectors *standard.Sparse, first, count int) {
+func applyTerms(dst []float64, m dense.Matrix, vectors *sparse.Matrix, first, count int) {
 	pattern := rows.Pattern{Ptr: vectors.Ptr[first:], Index: vectors.Index}
 	rows.Multiply(dst, m.Data, m.Stride, pattern, vectors.Values, 0, count)
 }
@@ -126,7 +126,7 @@ func (a *assembly) sampleBatch(w *Worker, batch *batch) []float64 {
 }
 
 // interleaved returns the matrix whose column t·Lanes + l is m times vector lo + t of member l, up to hi.
-func (a *assembly) interleaved(w *Worker, space *buffer, batch *batch, m dense.Matrix, vectors *standard.Sparse, lo, hi int) []float64 {
+func (a *assembly) interleaved(w *Worker, space *buffer, batch *batch, m dense.Matrix, vectors *sparse.Matrix, lo, hi int) []float64 {
 	width, reach, stride := (hi-lo)*rows.Lanes, int(a.reach[batch.last()]), m.Stride
 	out, byMember := space.take(reach*width), w.terms.take(rows.Lanes*(hi-lo)*stride)
 	size := (hi - lo) * stride

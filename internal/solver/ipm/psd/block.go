@@ -8,6 +8,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 )
@@ -70,7 +71,7 @@ func newSquare(n int) dense.Matrix {
 }
 
 // New prepares a block; at holds the coefficients of all the form's slots.
-func New(ctx context.Context, m *standard.Matrix, at *standard.Sparse) *Block {
+func New(ctx context.Context, m *standard.Matrix, at *sparse.Matrix) *Block {
 	b := &Block{Matrix: m}
 	for _, square := range []*dense.Matrix{&b.x, &b.xFactor, &b.z, &b.dx, &b.second, &b.best} {
 		*square = newSquare(m.N)
@@ -84,7 +85,7 @@ func New(ctx context.Context, m *standard.Matrix, at *standard.Sparse) *Block {
 }
 
 func (b *Block) listBothTriangles() {
-	both := standard.Bucket(b.N, func(emit func(row, column int32, value float64)) {
+	both := sparse.Bucket(b.N, func(emit func(row, column int32, value float64)) {
 		for i := range int32(b.N) {
 			for slot := b.Slots.Ptr[i]; slot < b.Slots.Ptr[i+1]; slot++ {
 				j := b.Slots.Index[slot]

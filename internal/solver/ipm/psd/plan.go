@@ -5,6 +5,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
@@ -18,14 +19,14 @@ type assembly struct {
 
 	// coefficients has a column for each entry that a constraint touches, numbered as they first occur,
 	// and holds half the value on the diagonal. Entry k is (pairs[2k], pairs[2k+1]).
-	coefficients standard.Sparse
+	coefficients sparse.Matrix
 	pairs        []int32
 	offsets      []int32 // for each coefficient, its place in the lower triangle of a padded square
 	entries      []int32 // how many the constraints up to j touch
 	reach        []int32 // one more than the largest index among those
 
-	left, right standard.Sparse // the vectors p and q
-	firstTerm   []int32         // constraint j has the terms [firstTerm[j], firstTerm[j+1])
+	left, right sparse.Matrix // the vectors p and q
+	firstTerm   []int32       // constraint j has the terms [firstTerm[j], firstTerm[j+1])
 
 	batches [][]batch // for each part of the team
 
@@ -41,7 +42,7 @@ type batch struct {
 
 func (a *assembly) terms(j int32) int { return int(a.firstTerm[j+1] - a.firstTerm[j]) }
 
-func (a *assembly) plan(m *standard.Matrix, at *standard.Sparse) {
+func (a *assembly) plan(m *standard.Matrix, at *sparse.Matrix) {
 	a.rows, a.coefficients = at.TransposeRange(m.First, m.End())
 	a.numberEntries(m)
 	a.sortEntries()
@@ -214,7 +215,7 @@ func (s *splitter) cover() (terms int) {
 }
 
 // addTerm appends a unit vector to units and the row, whole or outside the cover, to sums.
-func (s *splitter) addTerm(units, sums *standard.Sparse, row []arc, whole bool) {
+func (s *splitter) addTerm(units, sums *sparse.Matrix, row []arc, whole bool) {
 	before := len(sums.Index)
 	for _, e := range row {
 		if whole || !s.covers[e.to] {

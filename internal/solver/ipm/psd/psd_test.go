@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/normal"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
@@ -98,7 +99,7 @@ func TestEveryFormulaInvertsTheOperator(t *testing.T) {
 	eachFixture(t, func(t *testing.T, f fixture, y []float64) {
 		f.Share(parts)
 		for _, formula := range []formula{sampled, formed, gathered} {
-			system := normal.NewSystem(normal.NewPlan(t.Context(), len(y), [][]int32{f.Rows()}, &standard.Sparse{}))
+			system := normal.NewSystem(normal.NewPlan(t.Context(), len(y), [][]int32{f.Rows()}, &sparse.Matrix{}))
 			for part, batches := range f.schur.batches {
 				for k := range batches {
 					batches[k].formula = formula

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
@@ -160,13 +161,13 @@ func (b *builder) orderRows() {
 	for row, i := range order {
 		b.rowOf[i], b.B[row] = int32(row), b.lowering.rhs[i]
 	}
-	bySlot := Bucket(len(b.C), func(emit func(row, column int32, value float64)) {
+	bySlot := sparse.Bucket(len(b.C), func(emit func(row, column int32, value float64)) {
 		for _, e := range b.entries {
 			emit(e.I, b.rowOf[e.Row], e.Value)
 		}
 	})
 	b.A = bySlot.Transpose(m)
-	b.A.mergeRepeats()
+	b.A.MergeRepeats()
 }
 
 // scale brings the rows of A, then b and c, to unit length.

@@ -10,12 +10,13 @@ package standard
 import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
 )
 
 // Form is a scaled problem in standard form. Its slots are, in order: the free ones, the nonnegative
 // ones, the second-order cones and the semidefinite blocks. Rows with few semidefinite entries come first.
 type Form struct {
-	A, At Sparse // rows by slots, and its transpose
+	A, At sparse.Matrix // rows by slots, and its transpose
 	B, C  []float64
 	// Weight is 2 for a slot off the diagonal of a matrix, and otherwise 1.
 	Weight []float64

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/standard"
 )
@@ -18,7 +19,7 @@ type Cones struct {
 	form *standard.Form
 	// A·H·Aᵀ is the sum of Weights[c]·a·aᵀ over the rows a of Columns: those of the slots, then two for
 	// each second-order cone.
-	Columns standard.Sparse
+	Columns sparse.Matrix
 	Weights []float64
 
 	x, s    []float64

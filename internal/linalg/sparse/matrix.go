@@ -1,4 +1,4 @@
-package standard
+package sparse
 
 import (
 	"slices"
@@ -6,31 +6,41 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
 )
 
-// Sparse is a matrix by compressed rows.
-type Sparse struct {
+// Matrix is stored by compressed rows.
+type Matrix struct {
 	rows.Pattern
 	Values []float64
 }
 
 // Rows is the number of rows.
-func (s *Sparse) Rows() int { return max(len(s.Ptr)-1, 0) }
+func (s *Matrix) Rows() int { return max(len(s.Ptr)-1, 0) }
 
 // Row returns the columns and values of row i.
-func (s *Sparse) Row(i int) ([]int32, []float64) {
+func (s *Matrix) Row(i int) ([]int32, []float64) {
 	lo, hi := s.Ptr[i], s.Ptr[i+1]
 	return s.Index[lo:hi], s.Values[lo:hi]
 }
 
 // MulVec sets out = s·x.
-func (s *Sparse) MulVec(out, x []float64) { rows.MulVec(out, s.Pattern, s.Values, x, 0, s.Rows()) }
+func (s *Matrix) MulVec(out, x []float64) { rows.MulVec(out, s.Pattern, s.Values, x, 0, s.Rows()) }
+
+// AddTransposed adds a·sᵀ·y to x.
+func (s *Matrix) AddTransposed(x []float64, a float64, y []float64) {
+	for i, weight := range y {
+		index, values := s.Row(i)
+		for k, j := range index {
+			x[j] += a * weight * values[k]
+		}
+	}
+}
 
 // Add appends an entry to the row that EndRow will close.
-func (s *Sparse) Add(column int32, value float64) {
+func (s *Matrix) Add(column int32, value float64) {
 	s.Index, s.Values = append(s.Index, column), append(s.Values, value)
 }
 
 // EndRow closes a row.
-func (s *Sparse) EndRow() {
+func (s *Matrix) EndRow() {
 	if s.Ptr == nil {
 		s.Ptr = []int32{0}
 	}
@@ -38,7 +48,7 @@ func (s *Sparse) EndRow() {
 }
 
 // Transpose returns the transpose, whose rows are sorted.
-func (s *Sparse) Transpose(columns int) Sparse {
+func (s *Matrix) Transpose(columns int) Matrix {
 	return Bucket(columns, func(emit func(row, column int32, value float64)) {
 		for i := range s.Rows() {
 			index, values := s.Row(i)
@@ -51,7 +61,7 @@ func (s *Sparse) Transpose(columns int) Sparse {
 
 // Bucket builds a matrix of n rows from entries in any order. It calls list twice; each row keeps
 // the order in which its entries came.
-func Bucket(n int, list func(emit func(row, column int32, value float64))) Sparse {
+func Bucket(n int, list func(emit func(row, column int32, value float64))) Matrix {
 	ptr := make([]int32, n+2)
 	list(func(row, _ int32, _ float64) { ptr[row+2]++ })
 	for i := range n {
@@ -63,11 +73,11 @@ func Bucket(n int, list func(emit func(row, column int32, value float64))) Spars
 		index[k], values[k] = column, value
 		ptr[row+1]++
 	})
-	return Sparse{rows.Pattern{Ptr: ptr[:n+1], Index: index}, values}
+	return Matrix{rows.Pattern{Ptr: ptr[:n+1], Index: index}, values}
 }
 
-// mergeRepeats adds up neighbouring entries of a row that share their column.
-func (s *Sparse) mergeRepeats() {
+// MergeRepeats adds up neighbouring entries of a row that share their column.
+func (s *Matrix) MergeRepeats() {
 	kept, k := int32(0), int32(0)
 	for i := range s.Rows() {
 		for first := kept; k < s.Ptr[i+1]; k++ {
@@ -84,7 +94,7 @@ func (s *Sparse) mergeRepeats() {
 }
 
 // Columns lists, in ascending order, the columns that the rows [lo, hi) touch.
-func (s *Sparse) Columns(lo, hi int) []int32 {
+func (s *Matrix) Columns(lo, hi int) []int32 {
 	all := s.Index[s.Ptr[lo]:s.Ptr[hi]]
 	if len(all) == 0 {
 		return nil
@@ -109,9 +119,9 @@ func (s *Sparse) Columns(lo, hi int) []int32 {
 }
 
 // TransposeRange returns the Columns of the rows [lo, hi), and the transpose of the submatrix that they span.
-func (s *Sparse) TransposeRange(lo, hi int) (columns []int32, transpose Sparse) {
+func (s *Matrix) TransposeRange(lo, hi int) (columns []int32, transpose Matrix) {
 	columns = s.Columns(lo, hi)
-	part := Sparse{Values: s.Values[s.Ptr[lo]:]}
+	part := Matrix{Values: s.Values[s.Ptr[lo]:]}
 	part.Index = make([]int32, 0, s.Ptr[hi]-s.Ptr[lo])
 	part.Ptr = make([]int32, 1, hi-lo+1)
 	for i := lo; i < hi; i++ {
