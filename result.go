@@ -79,6 +79,7 @@ type Progress struct {
 	Iteration, InnerSteps     int     // within this stage
 	Objective                 float64 // in the sign of Result.Objective
 	Pfeas, Dfeas, Comp, Pdgap float64
+	Guard                     float64
 	Penalty                   float64
 	Rank                      int // the largest of any block; 0 in the interior-point method
 	Elapsed                   time.Duration
@@ -135,6 +136,6 @@ func newProgress(problem *model.Problem, at stage.Progress, elapsed time.Duratio
 		Stage: at.Stage, Iteration: at.Iteration, InnerSteps: at.InnerSteps,
 		Objective: problem.FileObjective(at.Fval),
 		Pfeas:     at.Pfeas, Dfeas: at.Dfeas, Comp: at.Comp, Pdgap: at.Pdgap,
-		Penalty: at.Penalty, Rank: at.Rank, Elapsed: elapsed,
+		Guard: at.Guard, Penalty: at.Penalty, Rank: at.Rank, Elapsed: elapsed,
 	}
 }

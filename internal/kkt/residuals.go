@@ -2,7 +2,11 @@
 // may call a point optimal.
 package kkt
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // Accuracy says how the dual infeasibility was obtained.
 type Accuracy string
@@ -36,19 +40,30 @@ const (
 	ObjectiveAllowance = 16
 )
 
-// Error is the smallest tolerance at which the point is optimal.
-func (r Residuals) Error() float64 {
-	worst := max(r.Pfeas, r.Dfeas, r.Guard/GuardAllowance)
-	if math.IsNaN(r.Pdgap) {
-		worst = max(worst, r.Comp)
-	} else {
-		worst = max(worst, min(r.Comp, r.Pdgap), r.Pdgap/GapAllowance)
-	}
-	if math.IsNaN(worst) {
-		return math.Inf(1)
-	}
-	return worst
+// Measure is one of the numbers that a verdict rests on.
+type Measure struct {
+	Name      string
+	Value     float64
+	Allowance float64 // the multiple of the tolerance that it may reach
 }
+
+// Error is the smallest tolerance that the measure passes.
+func (m Measure) Error() float64 { return measured(m.Value / m.Allowance) }
+
+// Worst returns the measure that is furthest from passing.
+func (r Residuals) Worst() Measure {
+	list := []Measure{{"pfeas", r.Pfeas, 1}, {"dfeas", r.Dfeas, 1}, {"comp", r.Comp, 1}, {"guard", r.Guard, GuardAllowance}}
+	if !math.IsNaN(r.Pdgap) {
+		if r.Pdgap < r.Comp {
+			list[2] = Measure{"pdgap", r.Pdgap, 1}
+		}
+		list = append(list, Measure{"pdgap", r.Pdgap, GapAllowance})
+	}
+	return slices.MaxFunc(list, func(a, b Measure) int { return cmp.Compare(a.Error(), b.Error()) })
+}
+
+// Error is the smallest tolerance at which the point is optimal.
+func (r Residuals) Error() float64 { return r.Worst().Error() }
 
 // Optimal reports whether the point is optimal at the tolerance.
 func (r Residuals) Optimal(tol float64) bool { return r.Error() <= tol }

@@ -38,6 +38,9 @@ type Options struct {
 	Seed           uint64
 	Threads        int
 	Start          *model.Solution
+	// Interior asks for a point in the relative interior of the optimal set, if the interior-point method
+	// can take the problem cheaply.
+	Interior bool
 
 	// Progress is called after every iteration, with Fval in the sign of the problem's minimisation.
 	Progress func(stage.Progress)

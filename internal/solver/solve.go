@@ -13,6 +13,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/presolve"
 	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
@@ -43,6 +44,11 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 	if tooLargeToPresolve(p, options.MaxMemory) {
 		return nil, memoryError("the low-rank stages need", factored.Bytes(p, 0), options.MaxMemory)
 	}
+	if options.Interior && options.Method == Auto {
+		if cost, err := ipm.Predict(ctx, p); err == nil && cost.Work < 1e10 {
+			options.Method = IPM
+		}
+	}
 	team := par.NewTeam(options.Threads)
 	defer team.Close()
 	reduction, err := presolve.Run(context.WithoutCancel(ctx), team, p, options.Tol)
@@ -64,7 +70,9 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 			return nil, err
 		}
 	}
-	d.judge.preferRankOne()
+	if !options.Interior {
+		d.judge.preferRankOne()
+	}
 	d.conclude(ctx)
 	return d.result, nil
 }

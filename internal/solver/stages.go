@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -175,6 +176,9 @@ func (d *driver) exceedsMemory(bytes int64) bool {
 	return d.options.MaxMemory > 0 && bytes > d.options.MaxMemory
 }
 
+// ErrTooLarge is wrapped by the error for a problem that does not fit in the memory limit.
+var ErrTooLarge = errors.New("too large")
+
 func memoryError(who string, need, limit int64) error {
-	return fmt.Errorf("too large: %s about %s, and the memory limit is %s", who, machine.FormatSize(need), machine.FormatSize(limit))
+	return fmt.Errorf("%w: %s about %s, and the memory limit is %s", ErrTooLarge, who, machine.FormatSize(need), machine.FormatSize(limit))
 }

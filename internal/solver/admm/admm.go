@@ -112,5 +112,5 @@ func (r *run) report(ctx context.Context) {
 	found := r.found
 	r.Report(ctx, r.control, stage.Progress{Stage: stage.ADMM, Iteration: r.Iterations, InnerSteps: r.sweeps,
 		Fval: found.Fval, Pfeas: found.Pfeas, Dfeas: found.Dfeas, Comp: found.Comp, Pdgap: found.Pdgap,
-		Penalty: 1 / r.step, Rank: r.cones.rank(), Work: r.work}, func() *model.Solution { return r.reviewed })
+		Guard: found.Guard, Penalty: 1 / r.step, Rank: r.cones.rank(), Work: r.work}, func() *model.Solution { return r.reviewed })
 }

@@ -41,7 +41,7 @@ func NewMonitor(p *Problem, control stage.Control) *Monitor {
 	m := &Monitor{Inspector: newInspector(p, control), Control: control, Target: control.Tol,
 		State: map[string]float64{}, bestError: math.Inf(1), halved: math.Inf(1)}
 	nan := math.NaN()
-	m.last.Fval, m.last.Pfeas, m.last.Dfeas, m.last.Comp, m.last.Pdgap = nan, nan, nan, nan, nan
+	m.last.Fval, m.last.Pfeas, m.last.Dfeas, m.last.Comp, m.last.Pdgap, m.last.Guard = nan, nan, nan, nan, nan, nan
 	m.export = m.Current
 	return m
 }
@@ -88,7 +88,7 @@ func (m *Monitor) Count(ctx context.Context, it Iterate, fval, penalty float64) 
 	m.current = it
 	m.Report(ctx, m.Control, stage.Progress{Stage: m.name, Iteration: m.Iterations, InnerSteps: m.InnerSteps,
 		Fval: fval, Pfeas: m.last.Pfeas, Dfeas: m.last.Dfeas, Comp: m.last.Comp, Pdgap: m.last.Pdgap,
-		Penalty: penalty, Rank: m.MaxRank(), Work: m.Work}, m.export)
+		Guard: m.last.Guard, Penalty: penalty, Rank: m.MaxRank(), Work: m.Work}, m.export)
 }
 
 // Review inspects the iterate and stops the stage if the judge accepts it, or a ray that it

@@ -154,7 +154,7 @@ func (s *solver) observe() stage.Reason {
 	return s.control.Observe(stage.Progress{
 		Stage: stage.IPM, Iteration: s.outcome.Iterations, InnerSteps: s.outcome.InnerSteps,
 		Fval: r.Fval, Pfeas: r.Pfeas, Dfeas: r.Dfeas, Comp: r.Comp, Pdgap: r.Pdgap,
-		Penalty: math.NaN(), Work: stage.Work(s.work),
+		Guard: r.Guard, Penalty: math.NaN(), Work: stage.Work(s.work),
 	}, s.bestSolution)
 }
 

@@ -60,6 +60,7 @@ type Progress struct {
 	Iteration, InnerSteps     int // within this stage
 	Fval                      float64
 	Pfeas, Dfeas, Comp, Pdgap float64
+	Guard                     float64
 	Penalty                   float64
 	Rank                      int // the largest of any block; 0 for the interior-point method
 	Work                      Work
