@@ -131,3 +131,20 @@ func ExampleProblem_Restrict() {
 	fmt.Printf("%s %.3f at diag(%.2f, %.2f, %.2f)\n", result.Status, result.Fval, best.At(0, 0), best.At(1, 1), best.At(2, 2))
 	// Output: optimal -5.000 at diag(0.60, 0.80, 0.00)
 }
+
+// The same nearest correlation matrix from a named loss, which ADMM can take and a file can hold.
+func ExampleProblem_AddEntrywiseLoss() {
+	var p sdpfplus.Problem
+	x := p.AddBlock(sdpfplus.Semidefinite, 3)
+	for i := range 3 {
+		p.AddEquality(1, x.Entry(1, i, i))
+	}
+	p.AddEntrywiseLoss(sdpfplus.Square(1), x, []float64{1, 1, 0, 1, 1, 1, 0, 1, 1}, nil)
+
+	result, err := sdpfplus.Solve(context.Background(), &p, sdpfplus.Options{Method: sdpfplus.MethodADMM})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s %.3f\n", result.Status, result.Solution.Blocks[x].Full()[:3])
+	// Output: optimal [1.000 0.761 0.157]
+}

@@ -30,7 +30,7 @@ func ReadProblem(ctx context.Context, path string, options ReadOptions) (*Proble
 		Stdin: options.Input, SumDuplicates: options.SumDuplicates, MaxMemory: options.MaxMemory,
 	})
 	if err != nil {
-		return nil, err
+		return nil, markTooLarge(err)
 	}
 	return &Problem{data: *file.Problem, warnings: file.Warnings}, nil
 }

@@ -58,6 +58,10 @@ type Options struct {
 	Seed           uint64 // for the random starting point
 	Threads        int    // at most GOMAXPROCS, which is the default
 
+	// Interior asks for a point in the relative interior of the optimal set, which has the highest rank
+	// and can be rounded to an exact one. It holds if the interior-point method can take the problem cheaply.
+	Interior bool
+
 	// Start is a point to begin from, such as the solution of a similar problem or a checkpoint. Its
 	// multipliers may be left out. It is not changed.
 	Start *Solution

@@ -30,7 +30,7 @@ const Version = "0.1.0"
 // [TimeLimit] if a deadline passed and [Interrupted] otherwise.
 //
 // An error means that the problem or the options are invalid, or that the problem does not fit in
-// Options.MaxMemory. Stopping short and infeasibility are not errors: see Result.Status.
+// Options.MaxMemory ([ErrTooLarge]). Stopping short and infeasibility are not errors: see Result.Status.
 func Solve(ctx context.Context, p *Problem, options Options) (*Result, error) {
 	began := time.Now()
 	problem, err := p.compile()
@@ -56,7 +56,7 @@ func Solve(ctx context.Context, p *Problem, options Options) (*Result, error) {
 	outcome, err := solver.Solve(ctx, problem, settings)
 	if err != nil {
 		if ctx.Err() == nil || !errors.Is(err, ctx.Err()) {
-			return nil, err
+			return nil, markTooLarge(err)
 		}
 		outcome = stoppedEarly(ctx)
 	}
@@ -73,6 +73,7 @@ func driverOptions(problem *model.Problem, options Options) (solver.Options, err
 		Rank:            options.Rank,
 		Seed:            options.Seed,
 		Threads:         options.Threads,
+		Interior:        options.Interior,
 		CheckpointEvery: options.CheckpointEvery,
 	}
 	if save := options.Checkpoint; save != nil {

@@ -23,6 +23,7 @@ type Settings struct {
 	Seed           uint64                  `json:"seed"`
 	Threads        int                     `json:"threads"`
 	Duplicates     string                  `json:"duplicates"`
+	Interior       bool                    `json:"interior"`
 	Start          Text                    `json:"start"`
 	FromFile       List[string]            `json:"from_file"` // which of the first three the file chose
 }
@@ -50,7 +51,7 @@ func (s Settings) Answers(request Settings) bool {
 		agrees(s, "max_time", s.MaxTime, request.MaxTime, DefaultMaxTime) &&
 		agrees(s, "max_iter", s.MaxIter, request.MaxIter, sdpfplus.DefaultMaxIter) &&
 		s.Method == request.Method && s.Preconditioner == request.Preconditioner &&
-		s.Rank == request.Rank && s.Seed == request.Seed && s.Duplicates == request.Duplicates
+		s.Rank == request.Rank && s.Seed == request.Seed && s.Interior == request.Interior && s.Duplicates == request.Duplicates
 }
 
 func agrees[T int | float64](s Settings, name string, used, requested, fallback T) bool {
