@@ -34,6 +34,7 @@ func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, summary S
 	var vars matfile.Variables
 	vars.Add("format_version", matfile.Scalar(solutionVersion))
 	vars.Add("R", packBlocks(p, func(k int) []float64 { return s.Blocks[k].Data }, true))
+	vars.Add("cones", packCones(p))
 	vars.Add("y", packRows(p, s.Y))
 	if len(s.Inequality) > 0 {
 		vars.Add("y_inequality", matfile.Column(s.Inequality))
@@ -78,6 +79,15 @@ func fileBlocks(p *model.Problem) []model.FileBlock {
 		blocks[k] = model.FileBlock{First: k, Count: 1}
 	}
 	return blocks
+}
+
+// packCones gives each entry of R its cone's letter, which tells a vector from a factor of rank one.
+func packCones(p *model.Problem) *matfile.Array {
+	var letters []byte
+	for _, f := range fileBlocks(p) {
+		letters = append(letters, byte(p.Blocks[f.First].Kind))
+	}
+	return matfile.String(string(letters))
 }
 
 func complexRows(p *model.Problem) []int {
