@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sdpfplus/sdpfplus/internal/compare"
+	"github.com/sdpfplus/sdpfplus/internal/format"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 	"github.com/sdpfplus/sdpfplus/internal/report"
 )
@@ -79,6 +80,14 @@ func checkDistinct(outputs, inputs []string) error {
 		if slices.ContainsFunc(outputs[:i], same) {
 			return fmt.Errorf("%s is named for two outputs", output)
 		}
+	}
+	return nil
+}
+
+// checkNoProblem refuses an output that would replace a problem, as a forgotten argument easily makes it.
+func checkNoProblem(output string) error {
+	if format.HoldsProblem(output) {
+		return fmt.Errorf("%s holds a problem or other data, and writing to it would destroy it: choose another name, or remove it first", output)
 	}
 	return nil
 }

@@ -56,6 +56,9 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 			return usageError(err)
 		}
 	}
+	if err := checkGiven(checkNoProblem, f.html); err != nil {
+		return usageError(err)
+	}
 	grid := compare.NewGrid(runs)
 	err = errors.Join(f.printProblems(cmd, grid), printFurtherTable(cmd, f.format, report.Scores(grid, f.shift)))
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"os"
 	"runtime"
 	"time"
 
@@ -50,6 +51,11 @@ else 0. With --expect: 6 for a mismatch, and failures that were expected do not 
 			s.many = len(args) > 1 || listing.Walked || cmd.Flags().Changed("shard")
 			if err := flags.check(cmd, s.many); err != nil {
 				return usageError(err)
+			}
+			if s.fromSlurm {
+				if s.shard, err = batch.SlurmShard(os.Getenv, s.output, s.resume); err != nil {
+					return usageError(err)
+				}
 			}
 			return s.run(ctx)
 		},
@@ -129,6 +135,9 @@ func (s *solveRun) prepare() error {
 		checkDistinct([]string{s.solution, s.plot, s.trace, s.junit, s.output}, problems),
 		checkDistinct([]string{s.solution}, []string{s.expect}),
 		checkDistinct([]string{s.plot, s.trace, s.junit}, []string{s.expect, s.start}))
+	if err == nil {
+		err = checkGiven(s.checkNoProblem, s.solution, s.plot, s.trace, s.junit)
+	}
 	if err != nil {
 		return usageError(err)
 	}
@@ -144,6 +153,18 @@ func (s *solveRun) prepare() error {
 		}
 	}
 	return err
+}
+
+// checkNoProblem lets another solver's solution, which looks like a problem, be continued in place.
+func (s *solveRun) checkNoProblem(output string) error {
+	err := checkNoProblem(output)
+	if err == nil || s.start == "" || !sameFile(output, s.start) {
+		return err
+	}
+	if _, readErr := format.ReadProblem(s.cmd.Context(), output, format.ReadOptions{MaxMemory: machine.Memory().Budget(0, 1)}); readErr == nil {
+		return err
+	}
+	return nil
 }
 
 // refuse ends a run that could not begin. A script that asked for one problem's JSON still gets it.
@@ -168,6 +189,7 @@ func (s *solveRun) execute(ctx context.Context, plan batch.Plan) ([]record.Recor
 	}
 	monitor := report.NewBatchMonitor(s.cmd.ErrOrStderr(), s.verbosity(), len(plan.Inputs), plan.Jobs, plan.Job.Settings.Threads)
 	defer monitor.Close()
+	monitor.Share(s.shard.Index, s.shard.Count, len(s.listing.Inputs))
 	monitor.Skipped(s.listing.Skipped)
 	if emit := plan.Emit; emit != nil {
 		plan.Emit = func(r *record.Record) error { return monitor.Aside(func() error { return emit(r) }) }

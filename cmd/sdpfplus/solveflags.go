@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -35,7 +34,7 @@ type solveFlags struct {
 	jobs                int
 	shard               batch.Shard
 	output, solutionDir string
-	resume              bool
+	resume, fromSlurm   bool
 
 	expect, junit string
 	expectTol     float64
@@ -72,7 +71,9 @@ func (f *solveFlags) addTo(cmd *cobra.Command) {
 	f.jobs, f.shard = 1, batch.Shard{Index: 1, Count: 1}
 	flags.FuncP("jobs", "j", "`count` of problems to solve at once (default 1)", setCount(&f.jobs, maxParallel))
 	flags.Func("shard", "solve only share `I/N` of the problems; \"slurm\" takes it from the job array", func(text string) (err error) {
-		f.shard, err = batch.ParseShard(text, os.Getenv)
+		if f.fromSlurm = text == "slurm"; !f.fromSlurm {
+			f.shard, err = batch.ParseShard(text)
+		}
 		return err
 	})
 	flags.StringVarP(&f.output, "output", "o", "", "write each result to `FILE` as it finishes, as JSON lines")

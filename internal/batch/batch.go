@@ -144,7 +144,7 @@ func (r *runner) solve(ctx context.Context, i int) record.Record {
 		task.Solution = r.solutionPath(input)
 		task.Checkpoint = task.Solution
 		if r.hashes[i] != "" {
-			task.Checkpoint = filepath.Join(r.SolutionDir, input.Name+"."+r.checkpointKey(i)+checkpointSuffix)
+			task.Checkpoint = r.checkpointPath(i)
 			task.Continue = r.Resume
 		}
 	}
@@ -163,11 +163,11 @@ func (r *runner) solve(ctx context.Context, i int) record.Record {
 	return result
 }
 
-// checkpointKey ties a checkpoint to the content and the settings that shaped its point.
-func (r *runner) checkpointKey(i int) string {
+// checkpointPath ties a checkpoint to the content and the settings that shaped its point.
+func (r *runner) checkpointPath(i int) string {
 	s := r.Job.Settings
 	sum := sha256.Sum256(fmt.Appendln(nil, r.hashes[i], s.Method, s.Preconditioner, s.Rank, s.Seed, s.Duplicates))
-	return fmt.Sprintf("%x", sum[:4])
+	return filepath.Join(r.SolutionDir, fmt.Sprintf("%s.%x%s", r.Inputs[i].Name, sum[:4], checkpointSuffix))
 }
 
 func (r *runner) finish(i int, result *record.Record) {

@@ -40,27 +40,61 @@ func TestFindWalksInOrderAndOnce(t *testing.T) {
 }
 
 func TestParseShard(t *testing.T) {
-	for _, c := range []struct {
-		text, array string // the array's ID, MIN, MAX, COUNT and STEP
-		want        Shard
-	}{
-		{"2/8", "", Shard{2, 8}},
-		{"0/8", "", Shard{}},
-		{"9/8", "", Shard{}},
-		{"2", "", Shard{}},
-		{"slurm", "", Shard{}},
-		{"slurm", "0 0 3 4 1", Shard{1, 4}},
-		{"slurm", "4 1 4 4 1", Shard{4, 4}},
-		{"slurm", "20 10 30 3 10", Shard{2, 3}},
-		{"slurm", "3 1 7 3 1", Shard{}},
-	} {
-		env := make(map[string]string)
-		for i, value := range strings.Fields(c.array) {
-			env["SLURM_ARRAY_TASK_"+[]string{"ID", "MIN", "MAX", "COUNT", "STEP"}[i]] = value
+	for text, want := range map[string]Shard{"2/8": {2, 8}, "0/8": {}, "9/8": {}, "2": {}} {
+		if got, err := ParseShard(text); got != want || (err != nil) != (want == Shard{}) {
+			t.Errorf("%s: got %v, %v", text, got, err)
 		}
-		got, err := ParseShard(c.text, func(name string) string { return env[name] })
+	}
+}
+
+// slurm is the environment of a task, from its array's ID, MIN, MAX, COUNT and STEP.
+func slurm(array string) func(string) string {
+	env := make(map[string]string)
+	for i, value := range strings.Fields(array) {
+		env["SLURM_ARRAY_TASK_"+[]string{"ID", "MIN", "MAX", "COUNT", "STEP"}[i]] = value
+	}
+	return func(name string) string { return env[name] }
+}
+
+func TestSlurmShard(t *testing.T) {
+	for array, want := range map[string]Shard{
+		"": {}, "0 0 3 4 1": {1, 4}, "4 1 4 4 1": {4, 4}, "20 10 30 3 10": {2, 3}, "1 1 1 1 1": {1, 1},
+		"3 1 7 3 1": {}, "3 3 3 1 1": {}, "1 1 1 1 0": {},
+	} {
+		if got, err := SlurmShard(slurm(array), "", false); got != want || (err != nil) != (want == Shard{}) {
+			t.Errorf("%q: got %v, %v", array, got, err)
+		}
+	}
+}
+
+func TestResubmittedTaskKeepsItsShare(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("old-4.jsonl", nil, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		array, output string
+		resume        bool
+		want          Shard
+	}{
+		{"2 1 4 4 1", "run2-02.jsonl", true, Shard{2, 4}},
+		{"3 3 3 1 1", "run2-03.jsonl", true, Shard{3, 4}}, // it never started the first time
+		{"3 3 3 1 1", "run2-03.jsonl", false, Shard{3, 4}},
+		{"1 1 2 2 1", "run2-01.jsonl", true, Shard{1, 4}},
+		{"4 1 4 3 1", "run2-04.jsonl", true, Shard{4, 4}},
+		{"1 1 2 2 1", "other-1.jsonl", true, Shard{1, 2}},
+		{"5 1 8 8 1", "run2-05.jsonl", true, Shard{5, 8}},
+		{"2 1 2 2 1", "run2-02.jsonl", false, Shard{2, 2}},
+		{"1 1 4 4 1", "shared.jsonl", true, Shard{1, 4}},
+		{"2 2 3 2 1", "shared.jsonl", true, Shard{2, 4}},
+		{"2 2 3 2 1", "old-2.jsonl", true, Shard{}},
+	} {
+		got, err := SlurmShard(slurm(c.array), c.output, c.resume)
 		if got != c.want || (err != nil) != (c.want == Shard{}) {
 			t.Errorf("%+v: got %v, %v", c, got, err)
+		}
+		if err := os.WriteFile(c.output, nil, 0o666); err != nil {
+			t.Fatal(err)
 		}
 	}
 }

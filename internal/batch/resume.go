@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/record"
@@ -63,6 +64,12 @@ func (r *runner) reuse(ctx context.Context, earlier []record.Record, keep []bool
 			}
 		}
 	}
+	for i, input := range r.Inputs {
+		stopped := func(k int) bool { return r.stoppedAtLimit(&earlier[k], i) }
+		if r.results[i] == nil && slices.ContainsFunc(byName[filepath.Base(stored(input.Path))], stopped) {
+			r.reopen(i)
+		}
+	}
 	for k := range earlier {
 		keep[k] = keep[k] || !current[earlier[k].File]
 	}
@@ -72,7 +79,7 @@ func (r *runner) reuse(ctx context.Context, earlier []record.Record, keep []bool
 func (r *runner) answers(earlier *record.Record, i int) bool {
 	request := r.Job.Settings
 	switch {
-	case r.hashes[i] == "" || earlier.SHA256 != r.hashes[i] || !earlier.Settings.Answers(request):
+	case r.hashes[i] == "" || earlier.SHA256 != r.hashes[i] || !earlier.Answers(request):
 		return false
 	case earlier.Status == sdpfplus.Interrupted:
 		return false
@@ -84,6 +91,25 @@ func (r *runner) answers(earlier *record.Record, i int) bool {
 		return err == nil
 	}
 	return true
+}
+
+// stoppedAtLimit reports whether an earlier solve of input i differs from this one only in the limit
+// that stopped it.
+func (r *runner) stoppedAtLimit(earlier *record.Record, i int) bool {
+	limited := earlier.Status == sdpfplus.TimeLimit || earlier.Status == sdpfplus.IterationLimit
+	sameContent := r.hashes[i] != "" && earlier.SHA256 == r.hashes[i]
+	return limited && sameContent && earlier.Solution != "" && earlier.Settings.SameButForLimits(r.Job.Settings)
+}
+
+// reopen makes the solution of a stopped solve its checkpoint, unless there is a later one. That must
+// happen before its record is dropped, since nothing else says what the solution belongs to.
+func (r *runner) reopen(i int) {
+	if r.SolutionDir == "" {
+		return
+	}
+	if _, err := os.Stat(r.checkpointPath(i)); err != nil {
+		_ = os.Rename(r.solutionPath(r.Inputs[i]), r.checkpointPath(i)) // without one, the solve starts afresh
+	}
 }
 
 // stored is a path as it comes back from JSON, which replaces bytes that are not UTF-8.

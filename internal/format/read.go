@@ -68,23 +68,31 @@ func LooksLikeProblem(path string) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false
 	}
-	if hasSDPAName(path) {
-		return true
-	}
+	return hasSDPAName(path) || beginsAsProblem(path, hasMATName(path))
+}
+
+// HoldsProblem is LooksLikeProblem by the first bytes alone, whatever the name.
+func HoldsProblem(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular() && beginsAsProblem(path, false)
+}
+
+// beginsAsProblem returns inDoubt for a file that is neither a problem nor a MAT solution.
+func beginsAsProblem(path string, inDoubt bool) bool {
 	const sniffed = 64 << 10
 	s, err := open(context.Background(), path, ReadOptions{})
 	if err != nil {
-		return hasMATName(path)
+		return inDoubt
 	}
 	defer s.Close()
 	text, err := s.sniff()
 	if err != nil {
-		return hasMATName(path)
+		return inDoubt
 	}
 	if text == nil {
 		head, _ := s.Peek(matfile.HeaderSize)
 		return !mat.IsSolution(head)
 	}
 	head, _ := io.ReadAll(io.LimitReader(text, sniffed))
-	return hasMATName(path) || sdpa.HasHeader(head)
+	return inDoubt || sdpa.HasHeader(head)
 }

@@ -49,6 +49,7 @@ type run struct {
 	observer Observer
 	began    time.Time
 	record   record.Record
+	backups  []backup
 }
 
 // Run does the job in this process.
@@ -92,6 +93,7 @@ func (r *run) execute(ctx context.Context) error {
 
 	ctx, cancel := r.withTimeLimit(ctx)
 	defer cancel()
+	defer r.reviewBackups(ctx, input.problem)
 	result, err := sdpfplus.Solve(ctx, input.problem, r.options(input))
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.File, err)
@@ -122,7 +124,7 @@ func (r *run) options(in input) sdpfplus.Options {
 	if r.Checkpoint != "" {
 		failing := false // a full disk is worth one warning
 		options.Checkpoint = func(point *sdpfplus.Solution) {
-			err := in.problem.WriteSolution(r.Checkpoint, point, sdpfplus.WriteOptions{})
+			err := r.write(in.problem, r.Checkpoint, point, sdpfplus.WriteOptions{})
 			if err != nil && !failing {
 				r.warn("a checkpoint was not saved: " + err.Error())
 			}
@@ -145,19 +147,25 @@ func (r *run) save(problem *sdpfplus.Problem, result *sdpfplus.Result) error {
 		options.Slack = false
 		r.warn(fmt.Sprintf("S is left out of the solution file: it needs %.0f MiB, more than --max-memory", need/(1<<20)))
 	}
-	err := problem.WriteSolution(path, result.Solution, options)
+	err := r.write(problem, path, result.Solution, options)
 	if err != nil && options.Slack {
 		r.warn("S is left out of the solution file: " + err.Error())
-		err = problem.WriteSolution(path, result.Solution, sdpfplus.WriteOptions{Result: result})
+		err = r.write(problem, path, result.Solution, sdpfplus.WriteOptions{Result: result})
 	}
 	if err != nil {
 		return fmt.Errorf("%s: the solve ended %s, but its solution was not saved: %w", r.File, result.Status, err)
 	}
 	r.record.Solution = record.Text(path)
 	if r.Checkpoint != "" && r.Checkpoint != path {
-		_ = os.Remove(r.Checkpoint) // a short solve has none
+		r.removeCheckpoint()
 	}
 	return nil
+}
+
+func (r *run) removeCheckpoint() {
+	if err := r.protect(r.Checkpoint); err == nil {
+		_ = os.Remove(r.Checkpoint) // a short solve has none
+	}
 }
 
 // slackBytes is the memory that S takes, and its copy in the file's own form.

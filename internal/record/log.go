@@ -42,7 +42,7 @@ func (l *Log) open() (err error) {
 }
 
 // Retain drops all but the chosen earlier records, and half a line if a kill left one. If that loses a
-// record, it first copies the file to a new numbered backup, whose name it returns.
+// record, it first keeps the file as a new numbered backup, whose name it returns.
 func (l *Log) Retain(keep []bool) (backup string, err error) {
 	var kept bytes.Buffer
 	losing := false
@@ -60,8 +60,7 @@ func (l *Log) Retain(keep []bool) (backup string, err error) {
 		return "", nil
 	}
 	if losing {
-		backup = backupName(l.path)
-		if err := replace(backup, l.original); err != nil {
+		if backup, err = atomicfile.Backup(l.path); err != nil {
 			return "", err
 		}
 	}
@@ -86,15 +85,6 @@ func (l *Log) Append(r *Record) error {
 
 // Close closes the file.
 func (l *Log) Close() error { return l.file.Close() }
-
-func backupName(path string) string {
-	for n := 1; ; n++ {
-		name := fmt.Sprintf("%s.~%d~", path, n)
-		if _, err := os.Lstat(name); err != nil {
-			return name
-		}
-	}
-}
 
 func replace(path string, content []byte) error {
 	return atomicfile.Write(path, func(w io.Writer) error {

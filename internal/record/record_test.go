@@ -141,3 +141,28 @@ func TestReleasedFieldsKeepTheirNamesAndValues(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyALimitThatBindsCallsForAnotherSolve(t *testing.T) {
+	for _, c := range []struct {
+		status  sdpfplus.Status
+		request Settings
+		want    bool
+	}{
+		{sdpfplus.Optimal, Settings{}, true},
+		{sdpfplus.Optimal, Settings{MaxTime: 30, MaxIter: 60}, true},
+		{sdpfplus.Optimal, Settings{MaxTime: 10}, false},
+		{sdpfplus.Optimal, Settings{MaxIter: 10}, false},
+		{sdpfplus.Optimal, Settings{Tol: 1e-8}, false},
+		{sdpfplus.PrimalInfeasible, Settings{MaxTime: 600}, true},
+		{sdpfplus.Stalled, Settings{MaxTime: 600}, true},
+		{sdpfplus.TimeLimit, Settings{MaxTime: 60}, true},
+		{sdpfplus.TimeLimit, Settings{MaxTime: 600}, false},
+		{sdpfplus.IterationLimit, Settings{MaxTime: 600, MaxIter: 100}, true},
+		{sdpfplus.IterationLimit, Settings{MaxTime: 60}, false},
+	} {
+		r := Record{Status: c.status, Seconds: 20, Iterations: 50, Settings: Settings{Tol: 1e-6, MaxTime: 60, MaxIter: 100}}
+		if r.Answers(c.request) != c.want {
+			t.Errorf("%s: Answers(%+v) is not %v", c.status, c.request, c.want)
+		}
+	}
+}

@@ -60,3 +60,23 @@ func agrees[T int | float64](s Settings, name string, used, requested, fallback 
 	}
 	return used == cmp.Or(requested, fallback)
 }
+
+// SameButForLimits is Answers without regard to the limits on time and iterations.
+func (s Settings) SameButForLimits(request Settings) bool {
+	request.MaxTime, request.MaxIter = s.MaxTime, s.MaxIter
+	return s.Answers(request)
+}
+
+// Answers reports whether solving the same file as requested would come to this result again. Another
+// limit matters only if the earlier one stopped the solve, or if it would have stopped it.
+func (r *Record) Answers(request Settings) bool {
+	s := r.Settings
+	timedOut := r.Status == sdpfplus.TimeLimit || r.Status == Failed && r.Seconds >= s.MaxTime
+	if limit := cmp.Or(request.MaxTime, DefaultMaxTime); !timedOut && limit >= min(r.Seconds, s.MaxTime) {
+		request.MaxTime = s.MaxTime
+	}
+	if limit := cmp.Or(request.MaxIter, sdpfplus.DefaultMaxIter); r.Status != sdpfplus.IterationLimit && limit >= r.Iterations {
+		request.MaxIter = s.MaxIter
+	}
+	return s.Answers(request)
+}

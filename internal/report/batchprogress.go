@@ -34,6 +34,13 @@ func NewBatchMonitor(out io.Writer, verbosity Verbosity, total, jobs, threads in
 	return m
 }
 
+// Share says which shard of all the problems these are, if there are several.
+func (m *BatchMonitor) Share(index, shards, problems int) {
+	if shards > 1 {
+		m.inform(fmt.Sprintf("shard %d/%d of %s", index, shards, count(problems, "problem")))
+	}
+}
+
 // Skipped says which files were not taken for problems.
 func (m *BatchMonitor) Skipped(files []string) {
 	const named = 3
