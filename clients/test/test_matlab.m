@@ -1,0 +1,49 @@
+% Tests of clients/matlab against the sdpfplus on PATH, for Octave.
+addpath(genpath(fullfile(fileparts(mfilename('fullpath')), '..', 'matlab')));
+quiet = struct('fid', 0, 'eps', 1e-8);
+
+% Every cone, in both orientations: f = -2, l = 3, q = (5, 3, 4), r = (2, 1, 2), and X has a diagonal of ones.
+I = speye(12); A = I([1 2 4 5 7 8 9 12], :); b = [-2 3 3 4 1 2 1 1]'; c = [0 0 1 0 0 1 0 0 0 1 1 0]';
+K = struct('f', 1, 'l', 1, 'q', 3, 'r', 3, 's', 2, 'note', @sin);
+for matrix = {A, A', full(A)}
+  [x, y, info] = sdpfplus(matrix{1}, b, c, K, quiet);
+  assert(x', [-2 3 5 3 4 2 1 2 1 -1 -1 1], 1e-3);
+  assert(b' * y, 5, 1e-5);
+  assert([info.pinf, info.dinf, info.numerr, info.feasratio], [0 0 0 1]);
+end
+
+% SeDuMi's shorter forms, and its reading of a square matrix.
+evalc('x = sedumi([1 2], 2, [1 1]);');
+assert(x, [0; 1], 1e-5);
+assert(sedumi([1 0; 2 1], [5 2], struct('l', 2), quiet), [1; 2], 1e-5);
+
+C = [0 -1i; 1i 0];
+x = sedumi([1 0 0 0; 0 0 0 1], [1 1], C(:), struct('s', 2, 'scomplex', 1), quiet);
+assert(reshape(x, 2, 2), eye(2) - C, 1e-3);
+
+[~, y, info] = sedumi([1 1], -2, 0, struct('l', 2), quiet);
+assert([y, info.pinf, info.dinf, info.feasratio], [-0.5 1 0 -1], 1e-5);
+[x, ~, info] = sedumi([1 -1], 0, [-1 -1], struct('l', 2), quiet);
+assert([x', info.pinf, info.dinf, info.feasratio], [0.5 0.5 0 1 -1], 1e-5);
+
+% A point that falls short is no success.
+I = speye(81); ring = circshift(eye(9), 1);
+[~, ~, info] = sdpfplus(I(1:10:81, :), ones(9, 1), ring(:), struct('s', 9), struct('fid', 0, 'flags', {{'--max-iter', '1'}}));
+assert({info.status, info.numerr}, {'iteration_limit', 2});
+
+assert(evalc('sdpfplus(A, b, c, K, quiet);'), '');
+assert(~isempty(strfind(evalc('sdpfplus(A, b, c, K);'), 'optimal')));
+fail('sdpfplus([1 1], 1, [1 1], struct(''l'', 3), quiet)', 'sdpfplus: K describes 3 variables');
+fail('sdpfplus(A, b, c, K, struct(''fid'', 0, ''binary'', ''no-such-command''))', 'no-such-command');
+
+% Names stay text, and no file is left behind.
+folder = [tempname ' ''a'' "b" $(echo c) `echo d` ; [e] %s \n ' char(10) '!'];
+mkdir(folder);
+quiet.binary = fullfile(folder, 'the solver');
+symlink(file_in_path(getenv('PATH'), 'sdpfplus'), quiet.binary);
+setenv('TMPDIR', folder); setenv('TMP', folder);
+assert(strncmp(tempname, folder, numel(folder)));
+assert(sdpfplus([1 2], 2, [1 1], [], quiet), [0; 1], 1e-5);
+unlink(quiet.binary);
+assert(rmdir(folder));
+disp('MATLAB client: ok');
