@@ -6,5 +6,5 @@ package main
 import "os"
 
 func main() {
-	os.Exit(run(os.Args[1:]))
+	os.Exit(run(linkedArguments(os.Args)))
 }

@@ -12,7 +12,7 @@ import (
 
 // TestMain puts this program on the PATH of every test.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"sdpfplus": main})
+	testscript.Main(m, map[string]func(){"sdpfplus": main, "csdp": main, "sdpa": main})
 }
 
 // TestScripts runs testdata/script. There $TESTDATA is the project's testdata directory, and

@@ -33,6 +33,8 @@ Results go to standard output; progress, warnings and errors go to standard erro
 		newCheckCommand(),
 		newConvertCommand(),
 		newReportCommand(),
+		newCSDPCommand(),
+		newSDPACommand(),
 		newVersionCommand(),
 		newCompletionCommand(),
 		newWorkerCommand(),
@@ -57,7 +59,7 @@ func run(args []string) int {
 	if failure.cause != nil {
 		printError(os.Stderr, err)
 	}
-	if failure.code == exitUsage {
+	if failure.code == exitUsage && failure.cause != nil { // without one, it is csdp's code 2
 		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 	}
 	return failure.code

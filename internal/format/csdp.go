@@ -18,12 +18,13 @@ func fitsCSDP(p *model.Problem) bool { return len(unheld(p, SDPA)) == 0 }
 
 // writeCSDP writes CSDP's format. CSDP refuses to start from an X or a Z that it cannot factor, so an
 // optimal point is moved just inside the cone.
-func writeCSDP(out io.Writer, p *model.Problem, s *model.Solution, summary Summary) error {
+func writeCSDP(out io.Writer, p *model.Problem, s *model.Solution, summary Summary, style sdpa.Style) error {
 	status := model.Status(summary.Texts["status"])
 	slack := slackEntries(p, s, summary.Slack, status)
 	if status != model.Optimal || !fitsCSDP(p) {
-		return sdpa.WriteSolution(out, p, s, slack, false)
+		return sdpa.WriteSolution(out, p, s, slack, style)
 	}
+	style.Definite = true
 	dual := kkt.NewChecker(p, nil, 0).Dual(s, false)
 	return sdpa.WriteSolution(out, p, s, func(k int) iter.Seq[model.Entry] {
 		if p.Blocks[k].Kind == model.Semidefinite {
@@ -34,7 +35,17 @@ func writeCSDP(out io.Writer, p *model.Problem, s *model.Solution, summary Summa
 			z[i] = max(z[i], sdpa.Tiny)
 		}
 		return upperTriangle(&p.Blocks[k], z)
-	}, true)
+	}, style)
+}
+
+// EncodeAsCSDP writes a solution that fits the problem exactly as the program csdp does.
+func EncodeAsCSDP(out io.Writer, p *model.Problem, s *model.Solution, status model.Status) error {
+	return writeCSDP(out, p, s, Summary{Texts: map[string]string{"status": string(status)}}, sdpa.Style{Verbatim: true})
+}
+
+// SlackEntries returns the upper triangle of each block of S, or of −A*(y) for a certificate.
+func SlackEntries(p *model.Problem, s *model.Solution, status model.Status) func(block int) iter.Seq[model.Entry] {
+	return slackEntries(p, s, nil, status)
 }
 
 // definiteShift returns a δ, little more than the least, for which block k of S + δI is definite.

@@ -115,7 +115,7 @@ func WriteSolution(path string, p *model.Problem, s *model.Solution, summary Sum
 		if hasMATName(path) {
 			return mat.WriteSolution(out, p, s, summary)
 		}
-		return writeCSDP(out, p, s, summary)
+		return writeCSDP(out, p, s, summary, sdpa.Style{})
 	})
 }
 

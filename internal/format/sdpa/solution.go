@@ -26,11 +26,16 @@ const Tiny = 1e-30
 // factoring a matrix of order n.
 func Rounding(n int) float64 { return 4 * float64(n) * 0x1p-52 }
 
+// Style is the manner in which a solution is written.
+type Style struct {
+	Definite bool // the diagonal of X is rounded up until X has a Cholesky factor
+	Verbatim bool // every number has csdp's 19 digits and a blank after it, which some parsers need
+}
+
 // WriteSolution writes a solution in CSDP's format. Slack returns the upper triangle of a block's S.
-// Every kind of vector is written as a diagonal block. With definite set, the diagonal of X is rounded
-// up until X has a Cholesky factor.
-func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, slack func(block int) iter.Seq[model.Entry], definite bool) error {
-	w := textWriter{out: out}
+// Every kind of vector is written as a diagonal block.
+func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, slack func(block int) iter.Seq[model.Entry], style Style) error {
+	w := textWriter{out: out, verbatim: style.Verbatim}
 	w.numbers(-1, s.Y...)
 	for k := range p.Blocks {
 		for e := range slack(k) {
@@ -41,7 +46,7 @@ func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, slack fun
 		for i := 0; i < p.Blocks[k].N && w.err == nil; i++ {
 			if f.Rank == 0 {
 				x := f.Data[i]
-				if definite && x == 0 {
+				if style.Definite && x == 0 {
 					x = Tiny
 				}
 				w.entry(primalMatrix, k, i, i, x)
@@ -49,7 +54,7 @@ func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, slack fun
 			}
 			row := f.Data[i*f.Rank:][:f.Rank]
 			diagonal := vec.Dot(row, row)
-			if definite {
+			if style.Definite {
 				diagonal += max(Tiny, Rounding(p.Blocks[k].N)*diagonal)
 			}
 			w.entry(primalMatrix, k, i, i, diagonal)

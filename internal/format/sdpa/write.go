@@ -17,6 +17,15 @@ type textWriter struct {
 	out  io.Writer
 	text []byte
 	err  error
+
+	verbatim bool
+}
+
+func (w *textWriter) appendNumber(v float64) []byte {
+	if w.verbatim {
+		return append(strconv.AppendFloat(w.text, v+0, 'e', 18, 64), ' ') // adding 0 removes the sign of −0
+	}
+	return appendNumber(w.text, v)
 }
 
 func (w *textWriter) flush() error {
@@ -30,10 +39,10 @@ func (w *textWriter) flush() error {
 // numbers writes sign times the values as one line.
 func (w *textWriter) numbers(sign float64, values ...float64) {
 	for k, v := range values {
-		if k > 0 {
+		if k > 0 && !w.verbatim {
 			w.text = append(w.text, ' ')
 		}
-		if w.text = appendNumber(w.text, sign*v); len(w.text) >= flushSize {
+		if w.text = w.appendNumber(sign * v); len(w.text) >= flushSize {
 			w.flush()
 		}
 	}
@@ -51,7 +60,7 @@ func (w *textWriter) line(matrix, block, i, j int, value float64) {
 	for _, index := range [...]int{matrix, block + 1, i + 1, j + 1} {
 		w.text = append(strconv.AppendInt(w.text, int64(index), 10), ' ')
 	}
-	if w.text = append(appendNumber(w.text, value), '\n'); len(w.text) >= flushSize {
+	if w.text = append(w.appendNumber(value), '\n'); len(w.text) >= flushSize {
 		w.flush()
 	}
 }
