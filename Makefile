@@ -1,7 +1,7 @@
 GO ?= go
 export CGO_ENABLED = 0
 
-.PHONY: build test regression bench dist test-slurm
+.PHONY: build test regression bench dist test-slurm test-python test-clients
 
 build:
 	$(GO) build -trimpath -o bin/sdpfplus ./cmd/sdpfplus
@@ -26,3 +26,13 @@ dist:
 # Runs scripts/solve-array.sbatch on a private one-node Slurm. It needs root, and installs Debian's slurm-wlm.
 test-slurm: build
 	scripts/test-slurm.sh
+
+# Lints, type-checks and tests clients/python. PYTHON needs SciPy, flake8 and mypy; CVXPY is tested if it is there.
+PYTHON ?= python3
+test-python: build
+	cd clients/python && $(PYTHON) -m flake8 --max-line-length 120 *.py && $(PYTHON) -m mypy *.py
+	cd clients/python && PATH="$(CURDIR)/bin:$$PATH" $(PYTHON) -B -m unittest
+
+# Runs Coq, Macaulay2 and Octave against the solver. It installs Debian's packages of them, which needs root.
+test-clients: build
+	clients/test/run.sh

@@ -24,6 +24,9 @@ for shell in bash:sdpfplus.bash zsh:_sdpfplus fish:sdpfplus.fish powershell:sdpf
 	"$work/sdpfplus" completion "${shell%:*}" >"$common/completions/${shell#*:}"
 done
 cp -R README.md LICENSE docs "$common"
+mkdir -p "$common/clients/python"
+cp clients/python/{sdpfplus.py,pyproject.toml} "$common/clients/python"
+cp -R clients/matlab "$common/clients"
 cp scripts/solve-array.sbatch "$common/scripts"
 
 # The licences of the code that is linked in ask to travel with it.
@@ -44,6 +47,15 @@ for platform in $platforms; do
 	echo "$name"
 	cp -R "$common" "$work/$name"
 	GOOS=$os GOARCH=$arch "$go" build -trimpath -ldflags='-s -w' -o "$work/$name/" ./cmd/sdpfplus
+	# In a directory of their own, so that they hide the real csdp and sdpa only for those who put it on PATH.
+	mkdir "$work/$name/links"
+	for program in csdp sdpa; do
+		if [ "$os" = windows ]; then
+			printf '@"%%~dp0..\\sdpfplus.exe" %s %%*\r\n' "$program" >"$work/$name/links/$program.cmd"
+		else
+			ln -s ../sdpfplus "$work/$name/links/$program"
+		fi
+	done
 	if [ "$os" = windows ]; then
 		(cd "$work" && zip -qr "dist/$name.zip" "$name")
 	else

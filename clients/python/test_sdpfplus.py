@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib.util
 import io
 import os
+import re
 import signal
 import tempfile
 import tracemalloc
@@ -18,7 +19,9 @@ import scipy.sparse as sp
 
 import sdpfplus
 
-TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
+ROOT = Path(__file__).resolve().parents[2]
+TESTDATA = ROOT / "testdata"
+EXAMPLES = re.findall(r"(?ms)^```python\n(.*?)^```", (ROOT / "docs/clients.md").read_text(encoding="utf-8"))
 
 
 def close(got: Any, want: Any) -> None:
@@ -41,6 +44,12 @@ class WithFolder(unittest.TestCase):
 
 
 class Solve(WithFolder):
+    def test_example_of_the_manual(self) -> None:
+        exec(EXAMPLES[0], {})
+
+    def test_version_is_the_commands(self) -> None:
+        self.assertEqual(sdpfplus.solve([[1]], [1], [1], {"l": 1}).info["version"], sdpfplus.__version__)
+
     def test_file_with_an_awkward_name(self) -> None:
         problem, kept = self.folder / "-a b;$(c)'é", self.folder / "x y.mat"
         problem.write_bytes((TESTDATA / "forms/clean.dat-s").read_bytes())
@@ -167,6 +176,9 @@ class ConicForm(unittest.TestCase):
 
 @unittest.skipUnless(importlib.util.find_spec("cvxpy"), "CVXPY is not installed")
 class Cvxpy(unittest.TestCase):
+    def test_example_of_the_manual(self) -> None:
+        exec(EXAMPLES[1], {})
+
     def test_values_and_duals(self) -> None:
         import cvxpy as cp
 
