@@ -21,11 +21,11 @@ func fitsCSDP(p *model.Problem) bool { return len(unheld(p, SDPA)) == 0 }
 func writeCSDP(out io.Writer, p *model.Problem, s *model.Solution, summary Summary, style sdpa.Style) error {
 	status := model.Status(summary.Texts["status"])
 	slack := slackEntries(p, s, summary.Slack, status)
-	if status != model.Optimal || !fitsCSDP(p) {
+	if status != model.Optimal && !style.Verbatim || !fitsCSDP(p) {
 		return sdpa.WriteSolution(out, p, s, slack, style)
 	}
 	style.Definite = true
-	dual := kkt.NewChecker(p, nil, 0).Dual(s, false)
+	dual := kkt.NewChecker(p, nil, 0).Dual(s, isCertificate(status))
 	return sdpa.WriteSolution(out, p, s, func(k int) iter.Seq[model.Entry] {
 		if p.Blocks[k].Kind == model.Semidefinite {
 			return shifted(slack(k), p.Blocks[k].N, definiteShift(dual, k, s.Blocks[k]))
@@ -38,7 +38,8 @@ func writeCSDP(out io.Writer, p *model.Problem, s *model.Solution, summary Summa
 	}, style)
 }
 
-// EncodeAsCSDP writes a solution that fits the problem exactly as the program csdp does.
+// EncodeAsCSDP writes a solution that fits the problem exactly as the program csdp does. Its X and Z
+// are inside the cone whatever the status: Macaulay2 takes the Z of a certificate for a Gram matrix.
 func EncodeAsCSDP(out io.Writer, p *model.Problem, s *model.Solution, status model.Status) error {
 	return writeCSDP(out, p, s, Summary{Texts: map[string]string{"status": string(status)}}, sdpa.Style{Verbatim: true})
 }
@@ -89,9 +90,13 @@ func shifted(entries iter.Seq[model.Entry], n int, shift float64) iter.Seq[model
 	}
 }
 
+func isCertificate(status model.Status) bool {
+	return status == model.PrimalInfeasible || status == model.DualInfeasible
+}
+
 // slackEntries returns the upper triangle of each block of S, forming it in full only if it must.
 func slackEntries(p *model.Problem, s *model.Solution, full [][]float64, status model.Status) func(block int) iter.Seq[model.Entry] {
-	certificate := status == model.PrimalInfeasible || status == model.DualInfeasible
+	certificate := isCertificate(status)
 	if len(full) == 0 && (p.HasSets() || !p.Linear() || anyBlock(p, hasFace)) {
 		full = kkt.NewChecker(p, nil, 0).Slack(s)
 	}

@@ -2,12 +2,14 @@ package standin
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/sdpfplus/sdpfplus/internal/format"
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver"
@@ -85,5 +87,23 @@ func TestCSDPCodesForMemoryAndSignals(t *testing.T) {
 	cancel()
 	if code := (Process{Out: &said}).CSDP(ctx, args); code != 10 {
 		t.Errorf("code %d after\n%s", code, &said)
+	}
+}
+
+// The certificate has Z = [1 −1; −1 1] but for an error in y, which takes it out of the cone.
+func TestCertificateIsInsideTheCone(t *testing.T) {
+	p := &model.Problem{RHS: []float64{1, 0}, Blocks: []model.Block{{Kind: model.Semidefinite, N: 2, A: model.Map{Entries: []model.Entry{
+		{Row: 0, I: 0, J: 0, Value: -1}, {Row: 0, I: 1, J: 1, Value: -1}, {Row: 1, I: 0, J: 1, Value: 1},
+	}}}}}
+	ray := p.ZeroSolution()
+	ray.Y = []float64{1, 1 + 1e-9}
+	var file strings.Builder
+	if err := format.EncodeAsCSDP(&file, p, ray, model.PrimalInfeasible); err != nil {
+		t.Fatal(err)
+	}
+	var y, z [3]float64
+	_, err := fmt.Sscanf(file.String(), "%g %g \n1 1 1 1 %g \n1 1 1 2 %g \n1 1 2 2 %g", &y[0], &y[1], &z[0], &z[1], &z[2])
+	if err != nil || z[0]*z[2] <= z[1]*z[1] || z[0] > 1+1e-8 {
+		t.Errorf("Z is not just inside the cone (%v):\n%s", err, &file)
 	}
 }
