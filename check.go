@@ -18,6 +18,7 @@ const Mismatch Status = "mismatch"
 type CheckOptions struct {
 	Tol       float64 // DefaultTol if zero
 	MaxMemory int64   // bytes, beyond which Dfeas is estimated; no limit by default
+	Threads   int     // GOMAXPROCS if zero
 }
 
 // Check measures any solver's solution on the problem's own data. The result's status is what the
@@ -32,7 +33,7 @@ func Check(ctx context.Context, p *Problem, s *Solution, options CheckOptions) (
 	if s == nil {
 		return nil, errNoSolution
 	}
-	settings := Options{Tol: options.Tol, MaxMemory: options.MaxMemory}.withDefaults(Options{})
+	settings := Options{Tol: options.Tol, MaxMemory: options.MaxMemory, Threads: options.Threads}.withDefaults(Options{})
 	if err := settings.validate(); err != nil {
 		return nil, err
 	}
@@ -46,7 +47,7 @@ func Check(ctx context.Context, p *Problem, s *Solution, options CheckOptions) (
 	if err := point.Fits(problem); err != nil {
 		return nil, err
 	}
-	team := par.NewTeam(0)
+	team := par.NewTeam(settings.Threads)
 	defer team.Close()
 	verdict := judge(ctx, kkt.NewChecker(problem, team, settings.MaxMemory), point, settings.Tol)
 	if err := ctx.Err(); err != nil {

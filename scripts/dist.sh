@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds dist/: a static archive for each platform, with man pages and completions, and SHA256SUMS.
+# Builds dist/: a static archive for each platform, with man pages, completions and sample problems, and SHA256SUMS.
 # PLATFORMS narrows the list, as in PLATFORMS="linux/amd64 darwin/arm64".
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -28,6 +28,7 @@ mkdir -p "$common/clients/python"
 cp clients/python/{sdpfplus.py,pyproject.toml} "$common/clients/python"
 cp -R clients/matlab "$common/clients"
 cp scripts/solve-array.sbatch "$common/scripts"
+cp -R testdata "$common" # the examples of the README and the manual read it
 
 # The licences of the code that is linked in ask to travel with it.
 {

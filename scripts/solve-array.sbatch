@@ -4,7 +4,8 @@
 #     sbatch solve-array.sbatch PROBLEMS RESULTS [flags of sdpfplus solve]
 #     sdpfplus report RESULTS
 #
-# A task that is cancelled or runs out of time saves its work. Submit the same line again to go on.
+# A task that is cancelled or runs out of time saves its work. Submit the same line again to go on, or
+# only the unfinished tasks, as with --array=3,5: each keeps the share that it had at first.
 #
 #SBATCH --job-name=sdpfplus
 #SBATCH --array=1-8

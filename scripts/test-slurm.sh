@@ -94,7 +94,7 @@ for seed in 1 2 3 4 5; do
 	sdpfplus generate maxcut --random 200 --degree 6 --seed "$seed" -o "problems/cut$seed.dat-s"
 done
 submit() {
-	sbatch --parsable --array=1-3 --cpus-per-task=1 --mem=500M "$root/scripts/solve-array.sbatch" problems results --method palm "$@"
+	sbatch --parsable --array="${tasks:-1-3}" --cpus-per-task=1 --mem=500M "$root/scripts/solve-array.sbatch" problems results --method palm "$@"
 }
 
 # A tolerance that cannot be met keeps the first task busy, however fast the machine is.
@@ -111,6 +111,8 @@ grep -q '"start":"[^"]*checkpoint.mat"' results/shard-1.jsonl || fail "the task 
 
 cat results/*.jsonl >finished
 submit >/dev/null
+await queue_empty
+tasks=2 submit >/dev/null # alone, a task must keep its share
 await queue_empty
 cat results/*.jsonl | cmp -s finished || fail "a finished problem was solved again"
 

@@ -46,6 +46,9 @@ type checkResult struct {
 	DfeasAccuracy    record.Text     `json:"dfeas_accuracy"`
 	Dimacs           []record.Number `json:"dimacs"`
 	CertificateError record.Number   `json:"certificate_error"`
+
+	Failed  record.Text `json:"failed"` // the measure that is furthest from passing, after a mismatch
+	failure kkt.Measure
 }
 
 func newCheckCommand() *cobra.Command {
@@ -57,7 +60,8 @@ func newCheckCommand() *cobra.Command {
 		Short: "Recompute the residuals of any solver's solution",
 		Long: `Check recomputes the KKT residuals and the six DIMACS errors from the two files alone.
 The solution is in CSDP's text format, or a MAT file with R and y (sdpfplus), X and y (SDPT3) or
-x and y (SeDuMi). The exit code is 0 if it is optimal or proves infeasibility, and 6 if not.`,
+x and y (SeDuMi). The exit code is 0 if it is optimal or proves infeasibility, and 6 if not; the row
+"failed" then names the measure that is furthest from passing.`,
 		Example: `  sdpfplus check problem.dat-s solution.mat
   sdpfplus check problem.dat-s csdp.sol --tol 1e-7 --json`,
 		Args: needExactly("a problem file", "a solution file"),
@@ -110,18 +114,18 @@ func (r *checkResult) check(cmd *cobra.Command, options format.ReadOptions) erro
 
 // judge holds the file to what it claims. One that claims nothing, like CSDP's, may prove anything.
 func (r *checkResult) judge(ctx context.Context, checker *kkt.Checker, p *model.Problem, stored *format.SolutionFile) {
-	r.Status = checkMismatch
 	if stored.Status == model.PrimalInfeasible || stored.Status == model.DualInfeasible {
-		if r.CertificateError = r.rayError(ctx, checker, stored.Status, stored); float64(r.CertificateError) <= r.Tol {
-			r.Status = stored.Status
-		}
+		r.CertificateError = r.rayError(ctx, checker, stored.Status, stored)
+		r.conclude(stored.Status, kkt.Measure{Name: "certificate_error", Value: float64(r.CertificateError), Allowance: 1})
 		return
 	}
 	residuals := checker.Measure(ctx, stored.Solution, r.Tol)
 	indefinite := stored.Negative / (1 + floats.Norm(p.RHS, math.Inf(1)))
-	if residuals.Optimal(r.Tol) && indefinite <= r.Tol {
-		r.Status = model.Optimal
-	} else if stored.Status == "" {
+	worst := residuals.Worst()
+	if indefinite > worst.Error() {
+		worst = kkt.Measure{Name: "primal_cone", Value: indefinite, Allowance: 1}
+	}
+	if worst.Error() > r.Tol && stored.Status == "" {
 		for _, status := range [...]model.Status{model.PrimalInfeasible, model.DualInfeasible} {
 			if violation := r.rayError(ctx, checker, status, stored); float64(violation) <= r.Tol {
 				r.Status, r.CertificateError = status, violation
@@ -129,6 +133,7 @@ func (r *checkResult) judge(ctx context.Context, checker *kkt.Checker, p *model.
 			}
 		}
 	}
+	r.conclude(model.Optimal, worst)
 	r.Objective, r.DfeasAccuracy = record.Number(p.FileObjective(residuals.Fval)), record.Text(residuals.DfeasAccuracy)
 	r.Fval, r.Dfval, r.Guard = record.Number(residuals.Fval), record.Number(residuals.Dfval), record.Number(residuals.Guard)
 	r.Pfeas, r.Dfeas = record.Number(residuals.Pfeas), record.Number(residuals.Dfeas)
@@ -140,6 +145,14 @@ func (r *checkResult) judge(ctx context.Context, checker *kkt.Checker, p *model.
 	dimacs[1] = max(dimacs[1], indefinite)
 	for _, e := range dimacs {
 		r.Dimacs = append(r.Dimacs, record.Number(e))
+	}
+}
+
+// conclude grants the claim if its worst measure passes.
+func (r *checkResult) conclude(claim model.Status, worst kkt.Measure) {
+	r.Status = claim
+	if worst.Error() > r.Tol {
+		r.Status, r.Failed, r.failure = checkMismatch, record.Text(worst.Name), worst
 	}
 }
 
@@ -162,22 +175,42 @@ func (r *checkResult) print(cmd *cobra.Command, output report.Format) error {
 			table.Add(name, fmt.Sprintf(layout, float64(value)))
 		}
 	}
+	// addDual is for what rests on the eigenvalues of S. CSV keeps bare numbers, and has the row on accuracy.
+	addDual := func(name string, value record.Number) {
+		if output == report.CSV || !value.Known() || kkt.Accuracy(r.DfeasAccuracy) != kkt.Estimate {
+			add(name, "%.1e", value)
+			return
+		}
+		add(name, report.Estimated("%.1e", r.DfeasAccuracy), value)
+		table.Note = report.EstimateNote
+	}
 	table.Add("status", string(r.Status))
+	switch {
+	case r.Failed == "":
+	case output == report.CSV:
+		table.Add("failed", string(r.Failed))
+	default:
+		table.Add("failed", report.Shortfall(r.failure, r.Tol))
+	}
 	add("objective", "%.9g", r.Objective)
 	add("fval", "%.9g", r.Fval)
 	add("dfval", "%.9g", r.Dfval)
 	add("pfeas", "%.1e", r.Pfeas)
-	add("dfeas", "%.1e", r.Dfeas)
+	addDual("dfeas", r.Dfeas)
 	if accuracy := kkt.Accuracy(cmp.Or(r.DfeasAccuracy, record.Text(kkt.Exact))); accuracy != kkt.Exact {
 		table.Add("dfeas accuracy", string(accuracy))
 	}
 	add("comp", "%.1e", r.Comp)
 	add("pdgap", "%.1e", r.Pdgap)
-	add("guard", "%.1e", r.Guard)
+	addDual("guard", r.Guard)
 	add("certificate error", "%.1e", r.CertificateError)
 	meanings := [...]string{"primal equations", "primal cone", "dual equations", "dual cone", "gap", "complementarity"}
 	for k, e := range r.Dimacs {
-		add(fmt.Sprintf("DIMACS %d, %s", k+1, meanings[k]), "%.1e", e)
+		if name := fmt.Sprintf("DIMACS %d, %s", k+1, meanings[k]); meanings[k] == "dual cone" {
+			addDual(name, e)
+		} else {
+			add(name, "%.1e", e)
+		}
 	}
 	return table.Write(cmd.OutOrStdout(), output)
 }

@@ -10,10 +10,12 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sdpfplus/sdpfplus/internal/record"
+	"github.com/sdpfplus/sdpfplus/internal/report"
 )
 
 var (
@@ -24,8 +26,8 @@ var (
 	launcher     = regexp.MustCompile(`go run \./cmd/sdpfplus|(?:\./)?bin/sdpfplus`)
 )
 
-// TestManual runs the commands after "$ " in the console blocks of README.md and docs/, a page at a time
-// in a directory that has only testdata. Each must exit with 0, or with N if it ends in "# exit N", and
+// TestManual runs the commands after "$ " in the console blocks of README.md and docs/, a page or a recipe
+// at a time, in a directory that has only testdata. Each must exit with 0, or with N if it ends in "# exit N", and
 // print every status that the page shows it printing. Blocks of other kinds, such as sh, are not run.
 func TestManual(t *testing.T) {
 	if runtime.GOOS == "windows" {
@@ -43,17 +45,27 @@ func TestManual(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			dir := t.TempDir()
-			if err := os.Symlink(filepath.Join(root, "testdata"), filepath.Join(dir, "testdata")); err != nil {
-				t.Fatal(err)
+			parts := []string{string(text)}
+			if filepath.Base(page) == "recipes.md" {
+				parts = strings.Split(string(text), "\n## ")
 			}
-			for _, block := range consoleBlock.FindAllSubmatch(text, -1) {
-				for _, step := range prompt.Split(string(block[1]), -1)[1:] {
-					line := commandLine.FindString(step)
-					runShown(t, dir, line, step[len(line):])
-				}
+			for _, part := range parts {
+				runBlocks(t, root, part)
 			}
 		})
+	}
+}
+
+func runBlocks(t *testing.T, root, text string) {
+	dir := t.TempDir()
+	if err := os.Symlink(filepath.Join(root, "testdata"), filepath.Join(dir, "testdata")); err != nil {
+		t.Fatal(err)
+	}
+	for _, block := range consoleBlock.FindAllStringSubmatch(text, -1) {
+		for _, step := range prompt.Split(block[1], -1)[1:] {
+			line := commandLine.FindString(step)
+			runShown(t, dir, line, step[len(line):])
+		}
 	}
 }
 
@@ -135,6 +147,26 @@ func TestHelpHasExamplesThatParse(t *testing.T) {
 			}
 			if err != nil {
 				t.Errorf("%s: %v", strings.TrimSpace(line), err)
+			}
+		}
+		for _, child := range cmd.Commands() {
+			visit(child)
+		}
+	}
+	visit(newRootCommand())
+}
+
+func TestHelpFitsEightyColumns(t *testing.T) {
+	var visit func(*cobra.Command)
+	visit = func(cmd *cobra.Command) {
+		var help strings.Builder
+		cmd.SetOut(&help)
+		if err := cmd.Help(); err != nil {
+			t.Fatal(err)
+		}
+		for line := range strings.SplitSeq(help.String(), "\n") {
+			if utf8.RuneCountInString(line) > report.StandardWidth {
+				t.Errorf("%s --help: %s", cmd.CommandPath(), line)
 			}
 		}
 		for _, child := range cmd.Commands() {

@@ -41,7 +41,7 @@ func addChoiceFlag[T ~string](cmd *cobra.Command, value *T, name, usage string, 
 
 // addFormatFlags adds --format and its shorthand --json.
 func addFormatFlags(cmd *cobra.Command, format *report.Format) {
-	addChoiceFlag(cmd, format, "format", "how to print results", report.Text, report.JSON, report.CSV, report.Markdown)
+	addChoiceFlag(cmd, format, "format", "how to print results", report.Text, report.JSON, report.CSV, report.Markdown, report.LaTeX)
 	cmd.Flags().BoolFunc("json", "the same as --format json", func(value string) error {
 		if value == "true" {
 			*format = report.JSON

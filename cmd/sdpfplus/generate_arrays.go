@@ -105,7 +105,7 @@ func newCorrelationCommand() *cobra.Command {
 	g := newGenerator("correlation", "Find the correlation matrix nearest to a given one",
 		"Minimises Σ loss(H∘(X − G)) with diag(X) = 1, for a symmetric matrix G and weights H. A CSV file may have a\n"+
 			"row and a column of names.",
-		"--matrix estimate.csv --weights trust.csv --loss huber -o nearest.mat")
+		"--matrix g.csv --weights w.csv -o near.mat")
 	var loss model.Loss
 	matrixFile := g.Flags().String("matrix", "", "read G from a CSV `FILE`")
 	weightsFile := g.Flags().String("weights", "", "read H from a CSV `FILE`; without it all weights are 1")

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sdpfplus/sdpfplus/internal/batch"
 	"github.com/sdpfplus/sdpfplus/internal/format"
 	"github.com/sdpfplus/sdpfplus/internal/machine"
 	"github.com/sdpfplus/sdpfplus/internal/model"
@@ -37,14 +38,19 @@ func newInfoCommand() *cobra.Command {
 	var input inputFlags
 	var output report.Format
 	cmd := &cobra.Command{
-		Use:   "info FILE ...",
-		Short: "Show a problem's sizes, its structure and the memory that a solve needs",
-		Long: `Info reads and presolves each problem without solving it. The memory is an estimate for the
+		Use:   "info FILE|DIR ...",
+		Short: "Show a problem's sizes, structure and memory needs",
+		Long: `Info reads and presolves each problem without solving it. A directory stands for the problems
+in and below it. The memory is an estimate for the
 low-rank stages at their starting rank; the interior-point rescue has its own.`,
-		Example: "  sdpfplus info problem.dat-s\n  sdpfplus info benchmarks/*.mat --format csv",
-		Args:    needArguments("at least one problem file"),
-		RunE: func(cmd *cobra.Command, paths []string) error {
-			return showInfo(cmd, paths, output, input.options(cmd))
+		Example: "  sdpfplus info problem.dat-s\n  sdpfplus info benchmarks/ --format csv",
+		Args:    needArguments("a problem file or a directory"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			listing, err := batch.Find(args)
+			if err != nil {
+				return err
+			}
+			return showInfo(cmd, listing, output, input.options(cmd))
 		},
 	}
 	addFormatFlags(cmd, &output)
@@ -53,13 +59,17 @@ low-rank stages at their starting rank; the interior-point rescue has its own.`,
 }
 
 // showInfo goes on past a file that cannot be read, and fails at the end.
-func showInfo(cmd *cobra.Command, paths []string, output report.Format, options format.ReadOptions) error {
+func showInfo(cmd *cobra.Command, listing batch.Listing, output report.Format, options format.ReadOptions) error {
 	var infos []problemInfo
 	code := exitOK
-	for _, path := range paths {
+	for _, input := range listing.Inputs {
 		none := record.Number(math.NaN())
-		info := problemInfo{File: path, Nonzeros: none, Memory: none, RescueMemory: none}
-		if err := info.examine(cmd, options); err != nil {
+		info := problemInfo{File: input.Path, Nonzeros: none, Memory: none, RescueMemory: none}
+		err := input.Err
+		if err == nil {
+			err = info.examine(cmd, options)
+		}
+		if err != nil {
 			printError(cmd.ErrOrStderr(), err)
 			info.Error, code = record.Text(err.Error()), exitFailure
 		}
@@ -74,7 +84,7 @@ func showInfo(cmd *cobra.Command, paths []string, output report.Format, options 
 	var err error
 	switch {
 	case len(infos) == 0:
-	case len(paths) == 1 && output != report.CSV:
+	case len(listing.Inputs) == 1 && output != report.CSV:
 		err = infos[0].details().Write(cmd.OutOrStdout(), output)
 	default:
 		err = infoOverview(infos, output).Write(cmd.OutOrStdout(), output)
@@ -161,12 +171,19 @@ func (info *problemInfo) details() *report.Table {
 }
 
 func infoOverview(infos []problemInfo, output report.Format) *report.Table {
-	table := &report.Table{Columns: []report.Column{{Title: "file"}, {Title: "format"}}}
+	table := &report.Table{Columns: []report.Column{{Title: "file"}, {Title: "format", Spare: 1}}}
 	for _, title := range [...]string{"equalities", "blocks", "largest", "nonzeros", "memory"} {
 		table.Columns = append(table.Columns, report.Column{Title: title, Numeric: true})
 	}
-	table.Columns = append(table.Columns, report.Column{Title: "structure"})
-	for _, info := range infos {
+	table.Columns = append(table.Columns, report.Column{Title: "structure", Spare: 2})
+	names := make([]string, len(infos))
+	for i, info := range infos {
+		names[i] = info.File
+	}
+	if output != report.CSV {
+		names = report.ShortNames(names)
+	}
+	for i, info := range infos {
 		blocks, largest := 0, 0
 		for _, b := range info.Size.Blocks {
 			blocks, largest = blocks+b.Count, max(largest, b.Size)
@@ -175,7 +192,7 @@ func infoOverview(infos []problemInfo, output report.Format) *report.Table {
 		if output == report.CSV {
 			memory = whole(info.Memory)
 		}
-		table.Add(info.File, string(info.Format), strconv.Itoa(info.Size.Equalities), strconv.Itoa(blocks), strconv.Itoa(largest),
+		table.Add(names[i], string(info.Format), strconv.Itoa(info.Size.Equalities), strconv.Itoa(blocks), strconv.Itoa(largest),
 			whole(info.Nonzeros), memory, strings.Join(append(info.Features, info.Structure...), "; "))
 	}
 	return table

@@ -26,7 +26,7 @@ func printRecord(w io.Writer, r *record.Record) error {
 
 // forPeople reports whether a format has room for remarks and further tables. With the others these go
 // to standard error, so that standard output stays one kind of data.
-func forPeople(format report.Format) bool { return format == report.Text || format == report.Markdown }
+func forPeople(format report.Format) bool { return format != report.JSON && format != report.CSV }
 
 func printRemark(cmd *cobra.Command, format report.Format, remark string) error {
 	out := cmd.ErrOrStderr()

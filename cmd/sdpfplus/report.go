@@ -31,7 +31,8 @@ directory, and arguments LABEL=PATH that share a label. Each later run is compar
 worse status, a moved objective or a missing problem gives exit code 6.`,
 		Example: `  sdpfplus report results.jsonl --html results.html
   sdpfplus report shard-1.jsonl shard-2.jsonl --json > merged.jsonl
-  sdpfplus report before=old.jsonl after=new.jsonl --format markdown`,
+  sdpfplus report before=old.jsonl after=new.jsonl --format markdown
+  sdpfplus report results.jsonl --format latex > table.tex`,
 		Args: needArguments("a results file, as solve --output writes one"),
 		RunE: flags.run,
 	}

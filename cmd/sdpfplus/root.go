@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -39,6 +40,7 @@ Results go to standard output; progress, warnings and errors go to standard erro
 		newCompletionCommand(),
 		newWorkerCommand(),
 	)
+	fitHelp(root)
 	return root
 }
 
@@ -58,6 +60,9 @@ func run(args []string) int {
 	}
 	if failure.cause != nil {
 		printError(os.Stderr, err)
+	}
+	if meant := suggest(cmd, args, err); !started && len(meant) > 0 {
+		fmt.Fprintf(os.Stderr, "\n%s\n\n", report.PlainLines("Did you mean this?\n\t"+strings.Join(meant, "\n\t")))
 	}
 	if failure.code == exitUsage && failure.cause != nil { // without one, it is csdp's code 2
 		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())

@@ -30,6 +30,15 @@ func newSolveCommand() *cobra.Command {
 		Long: `Solve SDPA, SeDuMi and SDPT3 files, plain or compressed. A directory stands for the problems in and
 below it, and "-" for standard input. Each of many problems is solved in a process of its own.
 
+The methods that --method chooses from:
+
+    auto   sdpf+, changing to admm or ipm where that should be faster
+    sdpf+  the paper's method: sdpf, and then palm if that is not enough
+    sdpf   low-rank steps that stay feasible; for simple constraints
+    palm   low-rank augmented Lagrangian; for many or degenerate constraints
+    admm   cheap first-order steps on whole matrices; for a high rank
+    ipm    interior-point method; for small or ill-conditioned problems
+
 Exit codes for one problem: 0 optimal, 1 error, 2 wrong usage, 3 stopped short, 4 primal infeasible,
 5 dual infeasible, 130 interrupted. For many: 1 if any had an error, else 3 if any stopped short,
 else 0. With --expect: 6 for a mismatch, and failures that were expected do not count.`,
@@ -221,9 +230,10 @@ func (s *solveRun) writeFiles(results []record.Record, outcomes []compare.Outcom
 	}
 	write(s.junit, func(w io.Writer) error { return report.WriteJUnit(w, outcomes) })
 	if len(results) == 1 && results[0].Size != nil {
-		write(s.trace, func(w io.Writer) error { return report.WriteTrace(w, s.progress) })
+		write(s.trace, func(w io.Writer) error { return report.WriteTrace(w, s.progress, results[0].Settings.Tol) })
 		write(s.plot, func(w io.Writer) error {
-			return report.WritePlot(w, &results[0], s.progress, hasExtension(s.plot, ".png"))
+			kind, _ := report.PlotKindOf(s.plot)
+			return report.WritePlot(w, &results[0], s.progress, kind)
 		})
 	}
 	return err

@@ -65,7 +65,7 @@ func (f *solveFlags) addTo(cmd *cobra.Command) {
 	flags.BoolVar(&f.slack, "slack", false, "also write the dual slack S to MAT solutions")
 	flags.Func("checkpoint-every", "`time` between saves of an unfinished solution (default 3m)", setSeconds(&f.checkpointEvery))
 	flags.StringVar(&f.start, "start", "", "begin from the solution in `FILE`")
-	flags.StringVar(&f.plot, "plot", "", "draw residuals and rank over time to `FILE`, ending in .svg or .png")
+	flags.StringVar(&f.plot, "plot", "", "draw residuals and rank over time to `FILE`, ending in .svg, .png or .pdf")
 	flags.StringVar(&f.trace, "trace", "", "write every iteration to `FILE` as CSV")
 
 	f.jobs, f.shard = 1, batch.Shard{Index: 1, Count: 1}
@@ -98,6 +98,7 @@ func (f *solveFlags) check(cmd *cobra.Command, many bool) error {
 			return fmt.Errorf("--%s was given an empty name", name)
 		}
 	}
+	_, drawable := report.PlotKindOf(f.plot)
 	switch {
 	case many && f.solution != "":
 		return errors.New("--solution is for one problem: use --solution-dir")
@@ -109,8 +110,8 @@ func (f *solveFlags) check(cmd *cobra.Command, many bool) error {
 		return errors.New("--resume may skip the solve, so it does not go with --solution, --start, --plot or --trace; --solution-dir keeps and resumes solutions")
 	case f.slack && f.solutionDir == "" && !strings.Contains(strings.ToLower(filepath.Base(f.solution)), ".mat"):
 		return errors.New("--slack needs --solution-dir, or a --solution that ends in .mat")
-	case f.plot != "" && !hasExtension(f.plot, ".svg") && !hasExtension(f.plot, ".png"):
-		return errors.New("the name for --plot must end in .svg or .png")
+	case f.plot != "" && !drawable:
+		return errors.New("the name for --plot must end in .svg, .png or .pdf")
 	case f.expectTol != 0 && f.expect == "":
 		return errors.New("--expect-tol needs --expect")
 	}
@@ -125,10 +126,6 @@ func (f *solveFlags) verbosity() report.Verbosity {
 		return report.Verbose
 	}
 	return report.Normal
-}
-
-func hasExtension(path, extension string) bool {
-	return strings.EqualFold(filepath.Ext(path), extension)
 }
 
 func setTolerance(value *float64) func(string) error {

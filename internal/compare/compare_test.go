@@ -73,3 +73,12 @@ func TestGrid(t *testing.T) {
 		}
 	}
 }
+
+func TestMeanLeavesOutOnlyWhatCouldNotBeRead(t *testing.T) {
+	solved, unreadable, crashed := result("a", sdpfplus.Optimal, 1), result("b", record.Failed, 1), result("c", record.Failed, 1)
+	solved.Seconds, crashed.Size = 15, new(record.Size)
+	grid := NewGrid([]*Run{{Records: []record.Record{solved, unreadable, crashed}}})
+	if mean := grid.ShiftedMean(0, 10); math.Abs(mean-40) > 1e-12 || grid.Unread() != 1 {
+		t.Errorf("mean %v without %d files, want √(25·100) − 10 without one", mean, grid.Unread())
+	}
+}

@@ -72,11 +72,11 @@ func timeToSolve(r *record.Record, level float64) float64 {
 }
 
 // ShiftedMean is exp(mean(log(seconds + shift))) − shift for run k, over the problems that every run
-// has; NaN if there are none. A problem that is not settled counts with its time limit.
+// has and could read; NaN if there are none. A problem that is not settled counts with its time limit.
 func (g *Grid) ShiftedMean(k int, shift float64) float64 {
 	sum, count := 0.0, 0.0
 	for _, row := range g.Cells {
-		if slices.Contains(row, nil) {
+		if slices.Contains(row, nil) || slices.ContainsFunc(row, unread) {
 			continue
 		}
 		seconds := row[k].Seconds
@@ -88,3 +88,16 @@ func (g *Grid) ShiftedMean(k int, shift float64) float64 {
 	}
 	return math.Exp(sum/count) - shift
 }
+
+// Unread counts the problems that some run could not read.
+func (g *Grid) Unread() int {
+	count := 0
+	for _, row := range g.Cells {
+		if slices.ContainsFunc(row, unread) {
+			count++
+		}
+	}
+	return count
+}
+
+func unread(r *record.Record) bool { return r != nil && r.Unread() }

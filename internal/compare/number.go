@@ -6,10 +6,6 @@ import (
 	"strings"
 )
 
-// assumedDigits is the least number of significant digits that a plain decimal is taken to have, since
-// spreadsheets drop trailing zeros: 23 stands for 23.00, and not for anything from 22.5 to 23.5.
-const assumedDigits = 4
-
 // decimalMark tells a column's decimal mark from the first number that can be read in only one way.
 // Where all are like 1,234, a semicolon between the cells suggests decimal commas.
 func decimalMark(rows []row, column int, separator rune) rune {
@@ -49,11 +45,7 @@ func parseNumber(cell string, mark rune) (value, rounding float64, ok bool) {
 	if value, err = strconv.ParseFloat(sign+digits+"."+fraction+"e"+strconv.Itoa(power), 64); err != nil {
 		return 0, 0, false
 	}
-	lastPlace := float64(power - len(fraction))
-	if !scientific || value == 0 {
-		lastPlace = min(lastPlace, math.Floor(math.Log10(math.Abs(value)))-assumedDigits+1)
-	}
-	return value, math.Pow(10, lastPlace) / 2, true
+	return value, math.Pow10(power-len(fraction)) / 2, true
 }
 
 // ungroup removes the marks between thousands from a whole number.

@@ -63,7 +63,7 @@ func TestDoubtfulTablesAreRefused(t *testing.T) {
 }
 
 func TestRoundingFollowsTheDigitsWritten(t *testing.T) {
-	for cell, want := range map[string]float64{"629.1648": 5e-5, "629.2": 0.05, "23": 0.005, "0.5": 5e-5, "-4.49e+02": 0.5, "0": 0, "12345678": 0.5} {
+	for cell, want := range map[string]float64{"629.1648": 5e-5, "629.2": 0.05, "-9": 0.5, "23.00": 0.005, "0.5": 0.05, "-4.49e+02": 0.5, "0": 0.5, "12345678": 0.5} {
 		if _, got, ok := parseNumber(cell, '.'); !ok || math.Abs(got-want) > 1e-9*want {
 			t.Errorf("%s: rounding %v, want %v", cell, got, want)
 		}

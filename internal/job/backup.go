@@ -5,19 +5,14 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/format/atomicfile"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 )
 
-const (
-	// clearlyBetter is the factor by which an earlier point must beat an answer to be worth a backup.
-	clearlyBetter = 10
-	// lateReview is the time for measuring an earlier point once the solve has been told to stop.
-	lateReview = 250 * time.Millisecond
-)
+// clearlyBetter is the factor by which an earlier point must beat an answer to be worth a backup.
+const clearlyBetter = 10
 
 // backup is where the file that was at a path before this job has gone; "" if there was none.
 type backup struct{ path, keptAs string }
@@ -46,11 +41,8 @@ func (r *run) write(problem *sdpfplus.Problem, path string, point *sdpfplus.Solu
 
 // reviewBackups removes the backups that the job's result makes needless, and names the others.
 func (r *run) reviewBackups(ctx context.Context, problem *sdpfplus.Problem) {
-	if ctx.Err() != nil {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), lateReview)
-		defer cancel()
-	}
+	ctx, cancel := atLeastBriefly(ctx)
+	defer cancel()
 	for _, b := range r.backups {
 		switch {
 		case b.keptAs == "":
@@ -84,7 +76,12 @@ func (r *run) beatenBy(ctx context.Context, problem *sdpfplus.Problem, path stri
 	if err != nil {
 		return false
 	}
-	accuracy, err := problem.Accuracy(ctx, earlier, sdpfplus.Options{Tol: min(bar, s.Tol), Threads: s.Threads, MaxMemory: s.MaxMemory})
+	checked, err := sdpfplus.Check(ctx, problem, earlier, sdpfplus.CheckOptions{Tol: min(bar, s.Tol), Threads: s.Threads, MaxMemory: s.MaxMemory})
+	if err != nil {
+		return false
+	}
+	var measured record.Record
+	measured.Complete(checked)
 	const rounding = 1.01 // the same point, measured twice
-	return err == nil && ctx.Err() == nil && rounding*accuracy < bar
+	return rounding*measured.Accuracy() < bar
 }

@@ -100,7 +100,20 @@ func (r *run) execute(ctx context.Context) error {
 	}
 	r.record.Complete(result)
 	r.warn(result.Warnings...)
-	return r.save(input.problem, result)
+	err = r.save(input.problem, result)
+	ctx, cancel = atLeastBriefly(ctx)
+	defer cancel()
+	r.record.CountRanks(ctx, result.Solution)
+	return err
+}
+
+// atLeastBriefly gives work that follows the solve a moment, if the solve has been told to stop.
+func atLeastBriefly(ctx context.Context) (context.Context, context.CancelFunc) {
+	const moment = 250 * time.Millisecond
+	if ctx.Err() == nil {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(context.WithoutCancel(ctx), moment)
 }
 
 func (r *run) withTimeLimit(ctx context.Context) (context.Context, context.CancelFunc) {

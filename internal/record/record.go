@@ -4,6 +4,7 @@ package record
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"math"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/cpu"
+	"github.com/sdpfplus/sdpfplus/internal/machine"
 )
 
 // Schema is the version of the layout of Record.
@@ -39,13 +41,14 @@ type Record struct {
 	DfeasAccuracy    Text   `json:"dfeas_accuracy"`
 	CertificateError Number `json:"certificate_error"`
 
-	Iterations int          `json:"iterations"`
-	InnerSteps int          `json:"inner_steps"`
-	Choleskys  int          `json:"choleskys"`
-	Degenerate bool         `json:"degenerate"`
-	Ranks      List[int]    `json:"ranks"` // of each semidefinite block
-	Stages     List[Stage]  `json:"stages"`
-	Presolve   List[string] `json:"presolve"`
+	Iterations     int          `json:"iterations"`
+	InnerSteps     int          `json:"inner_steps"`
+	Choleskys      int          `json:"choleskys"`
+	Degenerate     bool         `json:"degenerate"`
+	Ranks          List[int]    `json:"ranks"` // of each semidefinite block's factor
+	NumericalRanks List[int]    `json:"numerical_ranks"`
+	Stages         List[Stage]  `json:"stages"`
+	Presolve       List[string] `json:"presolve"`
 
 	Size        *Size    `json:"size"`
 	ReadSeconds Number   `json:"read_seconds"`
@@ -53,6 +56,7 @@ type Record struct {
 	Solution    Text     `json:"solution"`
 	SHA256      Text     `json:"sha256"`
 	Settings    Settings `json:"settings"`
+	Machine     Text     `json:"machine"`
 	Kernel      string   `json:"kernel"`
 	Version     string   `json:"version"`
 	Schema      int      `json:"schema"`
@@ -90,6 +94,7 @@ type Block struct {
 func New(file string, settings Settings) Record {
 	r := blank()
 	r.File, r.Settings = file, settings
+	r.Machine = Text(machine.Describe())
 	r.Kernel, r.Version, r.Schema = cpu.Name(), sdpfplus.Version, Schema
 	return r
 }
@@ -152,6 +157,16 @@ func (r *Record) Complete(result *sdpfplus.Result) {
 	}
 }
 
+// CountRanks adds the numerical ranks to a complete record, unless ctx ends first.
+func (r *Record) CountRanks(ctx context.Context, solution *sdpfplus.Solution) {
+	if len(r.Ranks) > 0 {
+		r.NumericalRanks = numericalRanks(ctx, solution.Blocks, r.Settings)
+	}
+}
+
+// Unread reports whether the file could not be read, so that no solve began.
+func (r *Record) Unread() bool { return r.Status == Failed && r.Size == nil }
+
 // Infeasible reports whether the result is a certificate rather than a point.
 func (r *Record) Infeasible() bool {
 	return r.Status == sdpfplus.PrimalInfeasible || r.Status == sdpfplus.DualInfeasible
@@ -170,18 +185,31 @@ func (r *Record) Accuracy() float64 {
 	case r.Infeasible():
 		return r.CertificateError.Or(math.Inf(1))
 	}
+	return r.Worst().Error()
+}
+
+// Worst is the measure of the result's point that is furthest from passing.
+func (r *Record) Worst() kkt.Measure {
 	return kkt.Residuals{
 		Pfeas: float64(r.Pfeas), Dfeas: float64(r.Dfeas), Comp: float64(r.Comp), Pdgap: float64(r.Pdgap),
 		Guard: r.Guard.Or(0),
-	}.Error()
+	}.Worst()
 }
 
-// Rank is the largest rank of any block, or zero if there is none.
+// Rank is the largest rank of any block's factor, or zero if there is none.
 func (r *Record) Rank() int {
 	if len(r.Ranks) == 0 {
 		return 0
 	}
 	return slices.Max(r.Ranks)
+}
+
+// NumericalRank is the largest numerical rank of any block, if those were counted.
+func (r *Record) NumericalRank() (rank int, counted bool) {
+	if len(r.NumericalRanks) == 0 {
+		return 0, false
+	}
+	return slices.Max(r.NumericalRanks), true
 }
 
 // Route names the stages that ran, as in "sdpf+palm".

@@ -47,7 +47,7 @@ func (m *BatchMonitor) Skipped(files []string) {
 	if len(files) == 0 {
 		return
 	}
-	names := shortNames(files)
+	names := ShortNames(files)
 	if len(names) > named && m.verbosity != Verbose {
 		names = append(names[:named], fmt.Sprintf("and %d more", len(names)-named))
 	}
@@ -74,7 +74,7 @@ func (m *BatchMonitor) Started(file string) job.Observer {
 	m.announceReuse()
 	m.running = append(m.running, file)
 	m.showBar()
-	return batchObserver{m.console, file}
+	return &batchObserver{console: m.console, file: file}
 }
 
 func (m *BatchMonitor) announceReuse() {
@@ -115,19 +115,21 @@ func (m *BatchMonitor) Close() {
 type batchObserver struct {
 	*console
 	file string
+	tol  float64
 }
 
-func (o batchObserver) Warn(message string) { o.Note("warning: " + aboutFile(o.file, message)) }
+func (o *batchObserver) Warn(message string) { o.Note("warning: " + aboutFile(o.file, message)) }
 
-func (o batchObserver) Loaded(r record.Record) {
+func (o *batchObserver) Loaded(r record.Record) {
+	o.tol = r.Settings.Tol
 	if o.verbosity == Verbose {
 		o.inform(o.file + ": " + DescribeSize(r.Size))
 	}
 }
 
-func (o batchObserver) Progress(at sdpfplus.Progress) {
+func (o *batchObserver) Progress(at sdpfplus.Progress) {
 	if o.verbosity == Verbose {
-		o.inform(o.file + ": " + progressLine(at))
+		o.inform(o.file + ": " + progressLine(at, o.tol))
 	}
 }
 

@@ -15,9 +15,9 @@ import (
 func Changes(outcomes []compare.Outcome) *Table {
 	t := &Table{Columns: []Column{
 		{Title: "problem"}, {Title: "change", Verdicts: true}, {Title: "expected", Numeric: true},
-		{Title: "got", Numeric: true}, {Title: "difference", Numeric: true, Optional: true},
+		{Title: "got", Numeric: true}, {Title: "difference", Numeric: true, Spare: 1},
 	}}
-	for i, name := range shortNames(outcomeNames(outcomes)) {
+	for i, name := range ShortNames(outcomeNames(outcomes)) {
 		if outcome := outcomes[i]; outcome.Verdict != compare.Same {
 			expected, got, difference := describeOutcome(outcome)
 			t.Add(name, string(outcome.Verdict), expected, got, difference)
@@ -72,21 +72,25 @@ func Problems(grid *compare.Grid, format Format) *Table {
 	if format == CSV {
 		return stacked(grid.Runs)
 	}
-	t := &Table{Columns: []Column{{Title: "problem"}, {Title: "objective", Numeric: true, Optional: true}}}
+	t := &Table{Columns: []Column{{Title: "problem"}, {Title: "objective", Numeric: true, Spare: 1}}}
+	t.Note = "Each run has its seconds where it is optimal, and otherwise its status."
 	for _, run := range grid.Runs {
-		t.Columns = append(t.Columns, Column{Title: run.Label, Verdicts: true}, Column{Title: "seconds", Numeric: true})
+		t.Columns = append(t.Columns, Column{Title: run.Label, Numeric: true, Verdicts: true})
 	}
-	for i, name := range shortNames(grid.Files) {
+	for i, name := range ShortNames(grid.Files) {
 		row := []string{name, absent}
 		for _, r := range grid.Cells[i] {
-			if r == nil {
-				row = append(row, absent, absent)
-				continue
-			}
-			if row[1] == absent && r.Status == sdpfplus.Optimal {
+			switch {
+			case r == nil:
+				row = append(row, absent)
+			case r.Status != sdpfplus.Optimal:
+				row = append(row, string(r.Status))
+			case row[1] == absent:
 				row[1] = objective(r.Objective)
+				fallthrough
+			default:
+				row = append(row, seconds(r.Seconds))
 			}
-			row = append(row, string(r.Status), seconds(r.Seconds))
 		}
 		t.Add(row...)
 	}
@@ -110,9 +114,9 @@ func Scores(grid *compare.Grid, shift float64) *Table {
 	for _, level := range compare.Levels {
 		t.Columns = append(t.Columns, Column{Title: "solved " + levelName(level), Numeric: true})
 	}
-	t.Columns = append(t.Columns, Column{Title: fmt.Sprintf("mean s (shift %g)", shift), Numeric: true})
+	t.Columns = append(t.Columns, Column{Title: "mean s", Numeric: true})
 	if len(grid.Runs) > 1 {
-		t.Columns = append(t.Columns, Column{Title: "ratio", Numeric: true, Optional: true})
+		t.Columns = append(t.Columns, Column{Title: "ratio", Numeric: true})
 	}
 	for k, run := range grid.Runs {
 		row := []string{run.Label, strconv.Itoa(len(run.Records))}
@@ -122,6 +126,10 @@ func Scores(grid *compare.Grid, shift float64) *Table {
 		mean := grid.ShiftedMean(k, shift)
 		row = append(row, seconds(mean), formatted("%.2f", record.Number(mean/grid.ShiftedMean(0, shift))))
 		t.Add(row[:len(t.Columns)]...)
+	}
+	t.Note = fmt.Sprintf("The mean is geometric, shifted by %g s.", shift)
+	if unread := grid.Unread(); unread > 0 {
+		t.Note += " It leaves out " + count(unread, "file") + " that could not be read."
 	}
 	return t
 }

@@ -2,20 +2,22 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"encoding/base64"
 	"fmt"
 	"html/template"
 	"io"
 	"math"
+	"strconv"
 
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/compare"
+	"github.com/sdpfplus/sdpfplus/internal/record"
 )
 
 //go:embed page.html
@@ -40,12 +42,11 @@ func WritePage(w io.Writer, grid *compare.Grid, shift float64, changes []Section
 	}
 	content := struct {
 		Version  string
-		Shift    float64
 		Compared bool
 		Scores   *Table
 		Profiles []picture
 		Sections []Section
-	}{Version: sdpfplus.Version, Shift: shift, Compared: len(grid.Runs) > 1, Scores: Scores(grid, shift)}
+	}{Version: sdpfplus.Version, Compared: len(grid.Runs) > 1, Scores: Scores(grid, shift)}
 	for _, level := range compare.Levels {
 		drawn, err := profile(grid, level)
 		if err != nil {
@@ -53,6 +54,7 @@ func WritePage(w io.Writer, grid *compare.Grid, shift float64, changes []Section
 		}
 		content.Profiles = append(content.Profiles, drawn)
 	}
+	content.Sections = append(content.Sections, Section{"Machines and limits", conditions(grid)})
 	content.Sections = append(content.Sections, changes...)
 	content.Sections = append(content.Sections, Section{"Problems", Problems(grid, Text)})
 	if t := messages(grid); len(t.Rows) > 0 {
@@ -61,9 +63,42 @@ func WritePage(w io.Writer, grid *compare.Grid, shift float64, changes []Section
 	return page.Execute(w, content)
 }
 
+// conditions has a row for each machine and set of limits that a run's results were found with.
+func conditions(grid *compare.Grid) *Table {
+	t := titled("run", "machine", "kernel", "version", "method")
+	for _, title := range [...]string{"threads", "tolerance", "time limit (s)", "problems"} {
+		t.Columns = append(t.Columns, Column{Title: title, Numeric: true})
+	}
+	given := func(value float64) string {
+		if value == 0 {
+			return absent
+		}
+		return exact(record.Number(value))
+	}
+	for _, run := range grid.Runs {
+		var rows [][8]string
+		problems := make(map[[8]string]int)
+		for _, r := range run.Records {
+			s := r.Settings
+			row := [8]string{
+				run.Label, cmp.Or(string(r.Machine), "not recorded"), cmp.Or(r.Kernel, absent), cmp.Or(r.Version, absent),
+				cmp.Or(string(s.Method), absent), positive(s.Threads), given(s.Tol), given(s.MaxTime),
+			}
+			problems[row]++
+			if problems[row] == 1 {
+				rows = append(rows, row)
+			}
+		}
+		for _, row := range rows {
+			t.Add(append(row[:], strconv.Itoa(problems[row]))...)
+		}
+	}
+	return t
+}
+
 func messages(grid *compare.Grid) *Table {
 	t := titled("problem", "run", "message")
-	for i, name := range shortNames(grid.Files) {
+	for i, name := range ShortNames(grid.Files) {
 		for k, r := range grid.Cells[i] {
 			if r == nil {
 				continue
@@ -109,10 +144,13 @@ func profile(grid *compare.Grid, level float64) (picture, error) {
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = low, high, 0, 1.02
 	p.X.Tick.Marker = powerTicks(func(power float64) string { return fmt.Sprintf("%g", math.Pow(base, power)) })
 
-	canvas := vgsvg.New(4.2*vg.Inch, 3.2*vg.Inch)
-	p.Draw(draw.Crop(draw.New(canvas), 2, -8, 2, 0)) // room for a wider font than was measured
+	const width, height, legendLine = 4.2 * vg.Inch, 3 * vg.Inch, 14
+	legendHeight := vg.Length(legendLine * (len(grid.Runs) + 1))
+	canvas := SVG.newCanvas(width, height+legendHeight)
+	page := draw.Crop(draw.New(canvas), 2, -8, 2, 0) // room for a wider font than was measured
+	drawWithLegend(p, draw.Crop(page, 0, 0, legendHeight, 0), draw.Crop(page, vg.Inch/2, 0, 0, -height-legendLine/2))
 	var svg bytes.Buffer
-	err := writeSVG(&svg, canvas)
+	_, err := canvas.WriteTo(&svg)
 	source := template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes()))
 	return picture{"Share of the problems solved to " + levelName(level) + " against " + axis, source}, err
 }

@@ -7,16 +7,15 @@ import (
 	"io"
 	"math"
 	"path/filepath"
-	"strings"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 )
 
@@ -26,62 +25,84 @@ var palette = []color.Color{
 	color.RGBA{204, 121, 167, 255}, color.RGBA{230, 159, 0, 255}, color.RGBA{86, 180, 233, 255},
 }
 
+var ruleColour = color.Gray{Y: 90}
+
 // Residuals are drawn between these, so that an exact zero or a wild start does not flatten the rest.
 const (
 	lowestResidual  = 1e-12
 	highestResidual = 1e4
 )
 
-// WritePlot draws a solve's residuals and rank over time, as PNG or as SVG.
-func WritePlot(w io.Writer, r *record.Record, trace []sdpfplus.Progress, png bool) error {
-	const width, height, margin = 8 * vg.Inch, 5.6 * vg.Inch, 10
+// WritePlot draws a solve's residuals and rank over time. No text lies where a curve can: the stages are
+// named above the plots, and the legends stand beside them.
+func WritePlot(w io.Writer, r *record.Record, trace []sdpfplus.Progress, kind PlotKind) error {
+	const width, height, margin, heading, legendWidth = 8 * vg.Inch, 5.6 * vg.Inch, 10, 44, 88
 	end := max(r.Seconds, 1e-3)
 	residuals, ranks := residualPlot(r, trace, end), rankPlot(r, trace, end)
-	markStages(residuals, ranks, r.Stages)
 
-	var picture vg.CanvasWriterTo = vgsvg.New(width, height)
-	if png {
-		picture = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(144))}
-	}
+	picture := kind.newCanvas(width, height)
 	page := draw.New(picture)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
 	page = draw.Crop(page, margin, -margin, margin, -margin)
-	top, bottom := draw.Crop(page, 0, 0, 0.3*height, 0), draw.Crop(page, 0, 0, 0, -0.67*height)
+	drawTitle(page, residuals.Title.TextStyle, kind.legible(filepath.Base(r.File)), fmt.Sprintf(": %s in %s s", spaced(string(r.Status)), seconds(r.Seconds)))
+
+	top, bottom := draw.Crop(page, 0, -legendWidth, 0.3*height, -heading), draw.Crop(page, 0, -legendWidth, 0, -0.68*height)
 	topData, bottomData := residuals.DataCanvas(top), ranks.DataCanvas(bottom)
-	residuals.Draw(top)
-	ranks.Draw(draw.Crop(bottom, topData.Min.X-bottomData.Min.X, topData.Max.X-bottomData.Max.X, 0, 0))
-	if !png {
-		return writeSVG(w, picture)
+	bottom = draw.Crop(bottom, topData.Min.X-bottomData.Min.X, topData.Max.X-bottomData.Max.X, 0, 0)
+	for p, area := range [...]draw.Canvas{top, bottom} {
+		chart := [...]*plot.Plot{residuals, ranks}[p]
+		for _, stage := range r.Stages {
+			rule := newRule(plotter.XY{X: stage.Began, Y: chart.Y.Min}, plotter.XY{X: stage.Began, Y: chart.Y.Max})
+			rule.Dashes = nil
+			chart.Add(rule)
+		}
+		beside := page
+		beside.Min.X, beside.Max.Y = top.Max.X+margin, area.Max.Y
+		drawWithLegend(chart, area, beside)
 	}
+	nameStages(residuals, topData, r.Stages)
 	_, err := picture.WriteTo(w)
 	return err
 }
 
-// writeSVG also names the fonts that have the same widths as the one that the text was laid out in,
-// since few viewers have that one.
-func writeSVG(w io.Writer, picture io.WriterTo) error {
-	const font = `style="font-family:Liberation Sans`
-	var svg strings.Builder
-	if _, err := picture.WriteTo(&svg); err != nil {
-		return err
+// drawTitle shortens the name if the title would not fit.
+func drawTitle(page draw.Canvas, style draw.TextStyle, name, rest string) {
+	for letters := []rune(name); len(letters) > 0 && style.Width(name+rest) > page.Size().X; letters = letters[:len(letters)-1] {
+		name = string(letters) + "..."
 	}
-	_, err := io.WriteString(w, strings.ReplaceAll(svg.String(), font, font+",Arial,Helvetica,sans-serif"))
-	return err
+	page.FillText(style, vg.Point{X: page.Center().X, Y: page.Max.Y - style.Height(rest)/4}, name+rest)
+}
+
+// drawWithLegend draws a plot in one area, and its legend from the top left of another.
+func drawWithLegend(p *plot.Plot, area, legendArea draw.Canvas) {
+	legend := p.Legend
+	p.Legend = plot.NewLegend()
+	p.Draw(area)
+	legend.Top, legend.Left, legend.Padding = true, true, 2
+	legend.Draw(legendArea)
 }
 
 func residualPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plot.Plot {
-	p := newPlot(fmt.Sprintf("%s: %s in %s s", Plain(filepath.Base(r.File)), spaced(string(r.Status)), seconds(r.Seconds)), "", "relative residual")
-	p.Legend.Top, p.Legend.Padding = true, 2
-	for i, series := range []struct {
+	p := newPlot("", "", "relative residual")
+	dfeas := "dfeas"
+	if kkt.Accuracy(r.DfeasAccuracy) == kkt.Estimate {
+		dfeas = "dfeas (est.)"
+	}
+	band := draw.LineStyle{Color: color.Gray{Y: 205}, Width: 5}
+	thin := func(i int) draw.LineStyle { return newLine(nil, palette[i]).LineStyle }
+	for _, series := range []struct {
 		name  string
+		style draw.LineStyle
 		value func(sdpfplus.Progress) float64
 		final record.Number
 	}{
-		{"pfeas", func(at sdpfplus.Progress) float64 { return at.Pfeas }, r.Pfeas},
-		{"dfeas", func(at sdpfplus.Progress) float64 { return at.Dfeas }, r.Dfeas},
-		{"comp", func(at sdpfplus.Progress) float64 { return at.Comp }, r.Comp},
-		{"pdgap", func(at sdpfplus.Progress) float64 { return at.Pdgap }, r.Pdgap},
+		{"holding back", band, func(at sdpfplus.Progress) float64 { return holdingBack(at, r.Settings.Tol) }, record.Number(r.Worst().Error())},
+		{"pfeas", thin(0), func(at sdpfplus.Progress) float64 { return at.Pfeas }, r.Pfeas},
+		{dfeas, thin(1), func(at sdpfplus.Progress) float64 { return at.Dfeas }, r.Dfeas},
+		{"comp", thin(2), func(at sdpfplus.Progress) float64 { return at.Comp }, r.Comp},
+		{"pdgap", thin(3), func(at sdpfplus.Progress) float64 { return at.Pdgap }, r.Pdgap},
+		{fmt.Sprintf("guard / %d", kkt.GuardAllowance), thin(4), func(at sdpfplus.Progress) float64 { return at.Guard / kkt.GuardAllowance }, r.Guard / kkt.GuardAllowance},
 	} {
 		var points plotter.XYs
 		add := func(seconds, value float64) {
@@ -94,9 +115,8 @@ func residualPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plo
 		}
 		add(end, float64(series.final))
 		if len(points) > 0 {
-			line := newLine(points, palette[i])
-			dot := &plotter.Scatter{XYs: points[len(points)-1:], GlyphStyle: draw.GlyphStyle{Color: palette[i], Radius: 2.5, Shape: draw.CircleGlyph{}}}
-			p.Add(line, dot)
+			line := &plotter.Line{XYs: points, LineStyle: series.style}
+			p.Add(line, newDot(points[len(points)-1], series.style.Color))
 			p.Legend.Add(series.name, line)
 		}
 	}
@@ -104,14 +124,23 @@ func residualPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plo
 	tolerance := newRule(plotter.XY{Y: level}, plotter.XY{X: end, Y: level})
 	p.Add(tolerance)
 	p.Legend.Add("tolerance", tolerance)
-	p.Y.Min, p.Y.Max = math.Floor(p.Y.Min-0.1), math.Ceil(max(p.Y.Max, 0))+1
+	p.Y.Min, p.Y.Max = math.Floor(p.Y.Min-0.1), math.Ceil(max(p.Y.Max, 0)+0.1)
 	p.Y.Tick.Marker = powerTicks(func(power float64) string { return fmt.Sprintf("1e%.0f", power) })
-	p.X.Min, p.X.Max = 0, legendRoom*end
+	p.X.Min, p.X.Max = 0, timeRoom*end
 	return p
 }
 
-// legendRoom stretches the time axis, to keep the curves clear of the legend.
-const legendRoom = 1.17
+// holdingBack is the worst measure in units of its allowance, or NaN if that may well be one still unknown.
+func holdingBack(at sdpfplus.Progress, tol float64) float64 {
+	worst := worstEstimate(at).Error()
+	if worst <= tol && math.IsNaN(at.Dfeas) {
+		return math.NaN()
+	}
+	return worst
+}
+
+// timeRoom stretches the time axis, so that the last points are drawn whole.
+const timeRoom = 1.02
 
 func rankPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plot.Plot {
 	p := newPlot("", "seconds", "largest rank")
@@ -125,32 +154,62 @@ func rankPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plot.Pl
 		line := newLine(points, palette[0])
 		line.StepStyle = plotter.PostStep
 		p.Add(line)
+		p.Legend.Add("factor", line)
 	}
-	if r.Rank() > 0 {
-		p.Add(&plotter.Scatter{XYs: plotter.XYs{{X: end, Y: float64(r.Rank())}}, GlyphStyle: draw.GlyphStyle{Color: palette[0], Radius: 2.5, Shape: draw.CircleGlyph{}}})
+	if rank, counted := r.NumericalRank(); counted {
+		dot := newDot(plotter.XY{X: end, Y: float64(rank)}, palette[1])
+		p.Add(dot)
+		p.Legend.Add("numerical", dot)
 	}
 	p.Y.Min, p.Y.Max = 0, max(1.15*p.Y.Max, 4)
 	p.Y.Tick.Marker = roundTicks(4)
-	p.X.Min, p.X.Max = 0, legendRoom*end
+	p.X.Min, p.X.Max = 0, timeRoom*end
 	return p
 }
 
-// markStages draws a rule where each stage began, and names the stage in the upper plot.
-func markStages(upper, lower *plot.Plot, stages []record.Stage) {
+// nameStages writes the stages' names in a row above the plot's data, each tied to where it began.
+func nameStages(p *plot.Plot, data draw.Canvas, stages []record.Stage) {
+	const gap, rise = 6, 8
+	style := p.X.Tick.Label
+	style.XAlign, style.YAlign = draw.XLeft, draw.YBottom
+	pitch := style.Width("admm") + gap
+	stages = longest(stages, int(data.Size().X/pitch))
+	x, _ := p.Transforms(&data)
+	began := make([]vg.Length, len(stages))
 	for i, stage := range stages {
-		x := stage.Began
-		for _, p := range []*plot.Plot{upper, lower} {
-			rule := newRule(plotter.XY{X: x, Y: p.Y.Min}, plotter.XY{X: x, Y: p.Y.Max})
-			rule.Dashes = nil
-			p.Add(rule)
-		}
-		style := upper.Legend.TextStyle
-		style.YAlign = draw.YTop
-		upper.Add(&plotter.Labels{
-			XYs: plotter.XYs{{X: x, Y: upper.Y.Max}}, Labels: []string{stage.Name}, TextStyle: []draw.TextStyle{style},
-			Offset: vg.Point{X: 3, Y: -11 * vg.Length(i%3)}, // stages may begin close together
-		})
+		began[i] = x(stage.Began)
 	}
+	for i, left := range spread(began, pitch, data.Max.X) {
+		data.StrokeLine2(draw.LineStyle{Color: ruleColour, Width: 0.6}, began[i], data.Max.Y, left, data.Max.Y+rise)
+		data.FillText(style, vg.Point{X: left, Y: data.Max.Y + rise + 2}, stages[i].Name)
+	}
+}
+
+// longest keeps at most so many stages, in their order.
+func longest(stages []record.Stage, most int) []record.Stage {
+	stages = slices.Clone(stages)
+	for len(stages) > most {
+		briefest := slices.Index(stages, slices.MinFunc(stages, func(a, b record.Stage) int { return cmp.Compare(a.Seconds, b.Seconds) }))
+		stages = slices.Delete(stages, briefest, briefest+1)
+	}
+	return stages
+}
+
+// spread moves ascending places until they are a pitch apart, and the last is a pitch from the end.
+func spread(places []vg.Length, pitch, end vg.Length) []vg.Length {
+	moved := slices.Clone(places)
+	for i := 1; i < len(moved); i++ {
+		moved[i] = max(moved[i], moved[i-1]+pitch)
+	}
+	for i := range slices.Backward(moved) {
+		moved[i] = min(moved[i], end-pitch)
+		end = moved[i]
+	}
+	return moved
+}
+
+func newDot(at plotter.XY, colour color.Color) *plotter.Scatter {
+	return &plotter.Scatter{XYs: plotter.XYs{at}, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 2.5, Shape: draw.CircleGlyph{}}}
 }
 
 func newPlot(title, xLabel, yLabel string) *plot.Plot {
@@ -174,7 +233,7 @@ func newLine(points plotter.XYs, colour color.Color) *plotter.Line {
 }
 
 func newRule(from, to plotter.XY) *plotter.Line {
-	return &plotter.Line{XYs: plotter.XYs{from, to}, LineStyle: draw.LineStyle{Color: color.Gray{Y: 90}, Width: 0.6, Dashes: []vg.Length{4, 3}}}
+	return &plotter.Line{XYs: plotter.XYs{from, to}, LineStyle: draw.LineStyle{Color: ruleColour, Width: 0.6, Dashes: []vg.Length{4, 3}}}
 }
 
 // roundTicks marks an axis that starts at zero in at most so many steps of 1, 2 or 5 times a power of ten.

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/sdpfplus/sdpfplus"
@@ -13,8 +14,8 @@ import (
 // logEvery is seldom enough to keep the progress in a log short.
 const logEvery = 5 * time.Second
 
-// progressLayout has every column but the last, the seconds.
-const progressLayout = "%-5s %6s %15s %8s %8s %8s %8s %5s"
+// progressLayout has the columns before the seconds.
+const progressLayout = "%-4s %5s %15s %7s %7s %7s %4s"
 
 // SolveMonitor shows one solve: a header, and its iterations as they come.
 type SolveMonitor struct {
@@ -23,6 +24,7 @@ type SolveMonitor struct {
 	Trace   []sdpfplus.Progress
 	Tracing bool
 
+	tol     float64
 	last    sdpfplus.Progress
 	written bool // whether last is on a lasting line
 	due     time.Duration
@@ -41,6 +43,7 @@ func (m *SolveMonitor) Started(string) job.Observer {
 
 // Loaded writes the header.
 func (m *SolveMonitor) Loaded(r record.Record) {
+	m.tol = r.Settings.Tol
 	if m.verbosity == Quiet {
 		return
 	}
@@ -61,7 +64,7 @@ func (m *SolveMonitor) Progress(at sdpfplus.Progress) {
 		return
 	}
 	if m.last.Stage == "" {
-		m.inform(fmt.Sprintf(progressLayout, "stage", "iter", "objective", "pfeas", "dfeas", "comp", "pdgap", "rank") + "  seconds")
+		m.inform(fmt.Sprintf("stage %4s %15s %7s %7s %7s %4s %8s  %s", "iter", "objective", "pfeas", "dfeas", "pdgap", "rank", "seconds", "held by"))
 	}
 	if at.Stage != m.last.Stage {
 		m.endStage()
@@ -69,9 +72,9 @@ func (m *SolveMonitor) Progress(at sdpfplus.Progress) {
 	}
 	m.last, m.written = at, false
 	if m.terminal {
-		m.show(progressColumns(at), "")
+		m.show(progressColumns(at), obstacle(at, m.tol))
 	} else if at.Elapsed >= m.due || m.verbosity == Verbose {
-		m.inform(progressLine(at))
+		m.inform(progressLine(at, m.tol))
 		m.written, m.due = true, at.Elapsed+logEvery
 	}
 }
@@ -79,7 +82,7 @@ func (m *SolveMonitor) Progress(at sdpfplus.Progress) {
 func (m *SolveMonitor) endStage() {
 	m.hide()
 	if !m.written {
-		m.inform(progressLine(m.last))
+		m.inform(progressLine(m.last, m.tol))
 		m.written = true
 	}
 }
@@ -101,12 +104,18 @@ func (m *SolveMonitor) Finished(r *record.Record, reused bool) {
 	}
 }
 
-func progressLine(at sdpfplus.Progress) string {
-	return fmt.Sprintf("%s %8s", progressColumns(at), seconds(at.Elapsed.Seconds()))
+func progressLine(at sdpfplus.Progress, tol float64) string {
+	return fmt.Sprintf("%s %8s%s", progressColumns(at), seconds(at.Elapsed.Seconds()), obstacle(at, tol))
+}
+
+// obstacle is the column after the seconds.
+func obstacle(at sdpfplus.Progress, tol float64) string {
+	m := heldBy(at, tol)
+	return strings.TrimSuffix("  "+m.Name+" "+residual(record.Number(m.Value)), " "+absent)
 }
 
 func progressColumns(at sdpfplus.Progress) string {
 	return fmt.Sprintf(progressLayout, at.Stage, fmt.Sprint(at.Iteration), objective(record.Number(at.Objective)),
-		residual(record.Number(at.Pfeas)), residual(record.Number(at.Dfeas)), residual(record.Number(at.Comp)),
+		residual(record.Number(at.Pfeas)), residual(record.Number(at.Dfeas)),
 		residual(record.Number(at.Pdgap)), positive(at.Rank))
 }

@@ -13,7 +13,7 @@ import (
 
 // Result is the table for a single solve: a quantity on each row, with a remark.
 func Result(r *record.Record) *Table {
-	t := &Table{Columns: []Column{{Title: "result"}, {Title: "value", Numeric: true, Verdicts: true}, {Title: "remark", Optional: true}}}
+	t := &Table{Columns: []Column{{Title: "result"}, {Title: "value", Numeric: true, Verdicts: true}, {Title: "remark"}}}
 	t.Add("status", string(r.Status), explainStatus(r))
 	add := func(name, value, remark string) {
 		if value != absent {
@@ -28,20 +28,16 @@ func Result(r *record.Record) *Table {
 	add("fval", objective(r.Fval), "primal objective")
 	add("dfval", objective(r.Dfval), "dual objective")
 	add("pfeas", residual(r.Pfeas), "primal infeasibility")
-	add("dfeas", residual(r.Dfeas), "dual infeasibility ("+spaced(string(r.DfeasAccuracy))+")")
+	add("dfeas", Estimated(residual(r.Dfeas), r.DfeasAccuracy), "dual infeasibility ("+spaced(string(r.DfeasAccuracy))+")")
 	add("comp", residual(r.Comp), "complementarity")
 	add("pdgap", residual(r.Pdgap), "duality gap")
 	if r.Guard > record.Number(r.Settings.Tol) {
-		add("guard", residual(r.Guard), "objective error that the above can hide")
+		add("guard", Estimated(residual(r.Guard), r.DfeasAccuracy), "objective error that the above can hide")
 	}
 	add("certificate", residual(r.CertificateError), "violation of the certificate")
-	if len(r.Ranks) > 1 {
-		add("rank", positive(r.Rank()), "largest of "+count(len(r.Ranks), "block"))
-	} else {
-		add("rank", positive(r.Rank()), "")
-	}
-	for _, stage := range r.Stages {
-		t.Add(stage.Name, seconds(stage.Seconds)+" s", count(stage.Iterations, "iteration")+", "+spaced(stage.Reason))
+	add("rank", rank(r), explainRank(r))
+	for i, stage := range r.Stages {
+		t.Add(stage.Name, seconds(stage.Seconds)+" s", explainStage(stage, i == len(r.Stages)-1))
 	}
 	memory := ""
 	if r.PeakMemory.Known() {
@@ -51,19 +47,23 @@ func Result(r *record.Record) *Table {
 	return t
 }
 
-func explainStatus(r *record.Record) string {
-	switch r.Status {
-	case sdpfplus.Optimal:
-		return fmt.Sprintf("to a tolerance of %g", r.Settings.Tol)
-	case sdpfplus.PrimalInfeasible:
-		return "no X meets the constraints"
-	case sdpfplus.DualInfeasible:
-		return "f has no lower bound, or no X is feasible"
+// rank is the largest numerical rank, or the factor's where that was not counted.
+func rank(r *record.Record) string {
+	if numerical, counted := r.NumericalRank(); counted {
+		return strconv.Itoa(numerical)
 	}
-	if accuracy := record.Number(r.Accuracy()); accuracy.Known() {
-		return "the best point is accurate to " + residual(accuracy)
+	return positive(r.Rank())
+}
+
+func explainRank(r *record.Record) string {
+	remark := "columns of the factor"
+	if _, counted := r.NumericalRank(); counted {
+		remark = "numerical rank of X"
 	}
-	return ""
+	if len(r.Ranks) > 1 {
+		remark += ", the largest of " + count(len(r.Ranks), "block")
+	}
+	return remark
 }
 
 // Results is the table of many solves, one on each row. As CSV it has more columns and every digit.
@@ -73,30 +73,40 @@ func Results(records []record.Record, format Format) *Table {
 	}
 	t := &Table{Columns: []Column{
 		{Title: "problem"}, {Title: "status", Verdicts: true}, {Title: "objective", Numeric: true},
-		{Title: "pfeas", Numeric: true, Optional: true}, {Title: "dfeas", Numeric: true, Optional: true},
-		{Title: "pdgap", Numeric: true, Optional: true}, {Title: "comp", Numeric: true, Optional: true},
-		{Title: "rank", Numeric: true, Optional: true}, {Title: "stages", Optional: true}, {Title: "seconds", Numeric: true},
+		{Title: "pfeas", Numeric: true, Spare: 3}, {Title: "dfeas", Numeric: true, Spare: 3},
+		{Title: "pdgap", Numeric: true, Spare: 3}, {Title: "comp", Numeric: true, Spare: 3},
+		{Title: "residual", Numeric: true}, {Title: "rank", Numeric: true, Spare: 1}, {Title: "stages", Spare: 2},
+		{Title: "seconds", Numeric: true},
 	}}
 	files := make([]string, len(records))
 	for i := range records {
 		files[i] = records[i].File
 	}
-	for i, name := range shortNames(files) {
+	for i, name := range ShortNames(files) {
 		r := &records[i]
-		t.Add(name, string(r.Status), objective(r.Objective), residual(r.Pfeas), residual(r.Dfeas), residual(r.Pdgap),
-			residual(r.Comp), positive(r.Rank()), cmp.Or(r.Route(), absent), seconds(r.Seconds))
+		dfeas, worst := Estimated(residual(r.Dfeas), r.DfeasAccuracy), Estimated(residual(record.Number(r.Accuracy())), r.DfeasAccuracy)
+		t.Add(name, string(r.Status), objective(r.Objective), residual(r.Pfeas), dfeas, residual(r.Pdgap),
+			residual(r.Comp), worst, rank(r), cmp.Or(r.Route(), absent), seconds(r.Seconds))
+		if strings.HasPrefix(dfeas, estimateMark) {
+			t.Note = EstimateNote
+		}
 	}
 	return t
 }
 
 func dataTable(records []record.Record) *Table {
 	t := titled("file", "status", "objective", "fval", "dfval", "pfeas", "dfeas", "comp", "pdgap",
-		"rank", "iterations", "inner_steps", "stages", "seconds", "peak_memory", "error")
+		"rank", "iterations", "inner_steps", "stages", "seconds", "peak_memory", "error", "guard", "dfeas_accuracy", "numerical_rank")
 	for _, r := range records {
+		numerical := ""
+		if len(r.NumericalRanks) > 0 {
+			numerical = rank(&r)
+		}
 		t.Add(r.File, string(r.Status), exact(r.Objective), exact(r.Fval), exact(r.Dfval),
 			exact(r.Pfeas), exact(r.Dfeas), exact(r.Comp), exact(r.Pdgap),
 			strconv.Itoa(r.Rank()), strconv.Itoa(r.Iterations), strconv.Itoa(r.InnerSteps), r.Route(),
-			exact(record.Number(r.Seconds)), strconv.FormatFloat(r.PeakMemory.Or(0), 'f', 0, 64), string(r.Error))
+			exact(record.Number(r.Seconds)), strconv.FormatFloat(r.PeakMemory.Or(0), 'f', 0, 64), string(r.Error),
+			exact(r.Guard), string(r.DfeasAccuracy), numerical)
 	}
 	return t
 }

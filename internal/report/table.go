@@ -4,10 +4,8 @@ import (
 	"bytes"
 	"encoding/csv"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/olekukonko/tablewriter"
 	"github.com/olekukonko/tablewriter/tw"
@@ -22,14 +20,15 @@ const (
 	JSON     Format = "json"
 	CSV      Format = "csv"
 	Markdown Format = "markdown"
+	LaTeX    Format = "latex"
 )
 
 // Column describes one column of a Table.
 type Column struct {
 	Title   string
 	Numeric bool // aligned to the right
-	// Optional columns are left out, from the right, where a terminal is too narrow for them.
-	Optional bool
+	// Spare, if positive, lets Text leave the column out where it has no room. The highest go first, together.
+	Spare int
 	// Verdicts marks a column whose statuses and verdicts are coloured on a terminal.
 	Verdicts bool
 }
@@ -38,12 +37,14 @@ type Column struct {
 type Table struct {
 	Columns []Column
 	Rows    [][]string
+	Note    string // a line under the table; CSV has no place for it
 }
 
 // Add appends a row.
 func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
 
 // Write prints the table. As Text it has a frame on a terminal, and is plain aligned lines elsewhere.
+// Either way it is fitted to the width of the page.
 func (t *Table) Write(w io.Writer, format Format) error {
 	var out bytes.Buffer
 	var err error
@@ -52,8 +53,13 @@ func (t *Table) Write(w io.Writer, format Format) error {
 		err = csv.NewWriter(&out).WriteAll(t.escaped(csvCell))
 	case Markdown:
 		t.writeMarkdown(&out)
+	case LaTeX:
+		t.writeLaTeX(&out)
 	default:
-		err = t.writeFitted(&out, terminalWidth(w))
+		err = t.writeText(&out, pageWidth(w), terminalWidth(w) > 0)
+	}
+	if err == nil && t.Note != "" && (format == Text || format == Markdown) {
+		err = WriteRemark(&out, format, t.Note)
 	}
 	if err != nil {
 		return err
@@ -65,8 +71,11 @@ func (t *Table) Write(w io.Writer, format Format) error {
 // WriteRemark prints a line of text that goes with a table.
 func WriteRemark(w io.Writer, format Format, remark string) error {
 	line := Plain(remark)
-	if format == Markdown {
+	switch format {
+	case Markdown:
 		line = "\n" + markdownCell(remark)
+	case LaTeX:
+		line = "% " + line
 	}
 	_, err := io.WriteString(w, line+"\n")
 	return err
@@ -86,32 +95,8 @@ func (t *Table) escaped(escape func(string) string) [][]string {
 	return lines
 }
 
-// writeFitted writes the table for a terminal of the given width, or for a pipe if that is zero.
-func (t *Table) writeFitted(out *bytes.Buffer, width int) error {
-	if err := t.writeText(out, width > 0); err != nil || width == 0 {
-		return err
-	}
-	if frame, _, _ := strings.Cut(out.String(), "\n"); utf8.RuneCountInString(frame) <= width {
-		return nil
-	}
-	for i, column := range slices.Backward(t.Columns) {
-		if column.Optional {
-			out.Reset()
-			return t.without(i).writeFitted(out, width)
-		}
-	}
-	return nil
-}
-
-func (t *Table) without(column int) *Table {
-	narrower := &Table{Columns: slices.Concat(t.Columns[:column], t.Columns[column+1:])}
-	for _, row := range t.Rows {
-		narrower.Add(slices.Concat(row[:column], row[column+1:])...)
-	}
-	return narrower
-}
-
-func (t *Table) writeText(out *bytes.Buffer, framed bool) error {
+func (t *Table) writeText(out *bytes.Buffer, width int, framed bool) error {
+	t, widths := t.fitted(width, framed)
 	alignment := make(tw.Alignment, len(t.Columns))
 	for i, column := range t.Columns {
 		alignment[i] = tw.AlignLeft
@@ -129,6 +114,11 @@ func (t *Table) writeText(out *bytes.Buffer, framed bool) error {
 	table := tablewriter.NewTable(&drawn, tablewriter.WithRendition(look), tablewriter.WithPadding(padding),
 		tablewriter.WithAlignment(alignment), tablewriter.WithHeaderAutoFormat(tw.Off))
 	lines := t.escaped(Plain)
+	for _, line := range lines {
+		for i, cell := range line {
+			line[i] = Wrap(cell, widths[i])
+		}
+	}
 	table.Header(lines[0])
 	for _, line := range lines[1:] {
 		for i, column := range t.Columns {

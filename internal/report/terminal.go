@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strconv"
 
 	"golang.org/x/term"
 
@@ -24,7 +25,16 @@ func terminalWidth(w io.Writer) int {
 		return 0
 	}
 	width, _, _ := term.GetSize(int(file.Fd()))
-	return cmp.Or(max(width, 0), 80)
+	return cmp.Or(max(width, 0), StandardWidth)
+}
+
+// StandardWidth is the width of help, and of tables that do not go to a terminal.
+const StandardWidth = 80
+
+// pageWidth is the width that a table written to w may have.
+func pageWidth(w io.Writer) int {
+	chosen, _ := strconv.Atoi(os.Getenv("COLUMNS"))
+	return cmp.Or(max(chosen, 0), terminalWidth(w), StandardWidth)
 }
 
 // tone says whether a word is a status or verdict that is "good", "bad" or "short" of good; else "".

@@ -37,3 +37,16 @@ func PlainLines(text string) string {
 	}
 	return strings.Join(lines, "\n")
 }
+
+// escapeUnless writes the characters that a medium cannot show as Go escapes.
+func escapeUnless(text string, shown func(rune) bool) string {
+	var out strings.Builder
+	for _, r := range text {
+		if shown(r) {
+			out.WriteRune(r)
+		} else {
+			out.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	return out.String()
+}

@@ -9,8 +9,9 @@ import (
 )
 
 // WriteTrace writes the iterations of a solve as CSV.
-func WriteTrace(w io.Writer, trace []sdpfplus.Progress) error {
-	t := titled("seconds", "stage", "iteration", "inner_steps", "objective", "pfeas", "dfeas", "comp", "pdgap", "penalty", "rank")
+func WriteTrace(w io.Writer, trace []sdpfplus.Progress, tol float64) error {
+	t := titled("seconds", "stage", "iteration", "inner_steps", "objective", "pfeas", "dfeas", "comp", "pdgap", "penalty", "rank",
+		"guard", "held_by")
 	for _, at := range trace {
 		row := []string{exact(record.Number(at.Elapsed.Seconds())), at.Stage, strconv.Itoa(at.Iteration), strconv.Itoa(at.InnerSteps)}
 		for _, value := range []float64{at.Objective, at.Pfeas, at.Dfeas, at.Comp, at.Pdgap, at.Penalty} {
@@ -20,7 +21,7 @@ func WriteTrace(w io.Writer, trace []sdpfplus.Progress) error {
 		if at.Rank > 0 {
 			rank = strconv.Itoa(at.Rank)
 		}
-		t.Add(append(row, rank)...)
+		t.Add(append(row, rank, exact(record.Number(at.Guard)), heldBy(at, tol).Name)...)
 	}
 	return t.Write(w, CSV)
 }

@@ -56,8 +56,8 @@ func count(n int, noun string) string {
 
 func spaced(name string) string { return strings.ReplaceAll(name, "_", " ") }
 
-// shortNames drops the directories that all the files share.
-func shortNames(files []string) []string {
+// ShortNames drops the directories that all the files share.
+func ShortNames(files []string) []string {
 	if len(files) == 0 {
 		return nil
 	}

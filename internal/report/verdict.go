@@ -1,0 +1,93 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/record"
+)
+
+// phrases has the words for statuses and for the reasons that stages end with. A status that is missing
+// is explained by the measure that it fails, and a reason by its own name.
+var phrases = map[string]string{
+	string(sdpfplus.PrimalInfeasible): "no X meets the constraints",
+	string(sdpfplus.DualInfeasible):   "f has no lower bound, or no X is feasible",
+
+	"certificate_found":   "found a certificate",
+	"cancelled":           "stopped by the time limit or a signal",
+	"diverged":            "the objective ran away",
+	"degenerate":          "degenerate point",
+	"retraction_failed":   "hard to stay feasible",
+	"cholesky_too_costly": "costly to stay feasible",
+	"rescue_cheaper":      "ipm looked faster",
+	"admm_cheaper":        "admm looked faster",
+	"low_rank_cheaper":    "low rank looked faster",
+}
+
+func explainStatus(r *record.Record) string {
+	worst := r.Worst()
+	switch phrase := phrases[string(r.Status)]; {
+	case r.Status == sdpfplus.Optimal:
+		return fmt.Sprintf("to a tolerance of %g", r.Settings.Tol)
+	case phrase != "":
+		return phrase
+	case r.Status != record.Failed && record.Number(worst.Value).Known() && worst.Error() > r.Settings.Tol:
+		return Shortfall(worst, r.Settings.Tol)
+	}
+	return ""
+}
+
+// explainStage tells a stage that passed the work on, which is routine, from one that ended the solve.
+func explainStage(stage record.Stage, last bool) string {
+	phrase := cmp.Or(phrases[stage.Reason], spaced(stage.Reason))
+	if !last {
+		phrase = "handed over (" + phrase + ")"
+	}
+	return count(stage.Iterations, "iteration") + ", " + phrase
+}
+
+// Shortfall says that a measure fails the tolerance, as in "guard 3.2e-05 is above 5e-06".
+func Shortfall(m kkt.Measure, tol float64) string {
+	return fmt.Sprintf("%s %.1e is above %.3g", m.Name, m.Value, m.Allowance*tol)
+}
+
+// worstEstimate is the measure furthest from passing among those that a running stage knows.
+func worstEstimate(at sdpfplus.Progress) kkt.Measure {
+	known := func(value float64) float64 {
+		if math.IsNaN(value) {
+			return 0
+		}
+		return value
+	}
+	return kkt.Residuals{
+		Pfeas: known(at.Pfeas), Dfeas: known(at.Dfeas), Comp: known(at.Comp), Pdgap: at.Pdgap, Guard: known(at.Guard),
+	}.Worst()
+}
+
+// heldBy is the measure that keeps a stage running. If all that it knows pass, that is dfeas while it is
+// unknown, and then the check on the file's own data; the value is NaN for both.
+func heldBy(at sdpfplus.Progress, tol float64) kkt.Measure {
+	switch worst := worstEstimate(at); {
+	case worst.Error() > tol:
+		return worst
+	case math.IsNaN(at.Dfeas):
+		return kkt.Measure{Name: "dfeas", Value: math.NaN()}
+	}
+	return kkt.Measure{Name: "check", Value: math.NaN()}
+}
+
+// EstimateNote explains the mark that Estimated puts on a number.
+const EstimateNote = estimateMark + " marks an estimate, which is not a proven bound"
+
+const estimateMark = "~"
+
+// Estimated marks a number that rests on the eigenvalues of S, if those were only estimated.
+func Estimated(number string, accuracy record.Text) string {
+	if number == absent || kkt.Accuracy(accuracy) != kkt.Estimate {
+		return number
+	}
+	return estimateMark + number
+}
