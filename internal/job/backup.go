@@ -44,16 +44,17 @@ func (r *run) reviewBackups(ctx context.Context, problem *sdpfplus.Problem) {
 	ctx, cancel := atLeastBriefly(ctx)
 	defer cancel()
 	for _, b := range r.backups {
-		switch {
-		case b.keptAs == "":
-		case !b.replaced():
+		if b.keptAs == "" {
+			continue
+		}
+		verdict := ""
+		if b.replaced() {
+			verdict = r.appraise(ctx, problem, b.keptAs)
+		}
+		if verdict == "" {
 			_ = os.Remove(b.keptAs)
-		case r.record.Solution != "" && r.beatenBy(ctx, problem, b.keptAs):
-			r.warn(fmt.Sprintf("the earlier %s held a better point, and is kept as %s", b.path, b.keptAs))
-		case r.record.Solution == "" || ctx.Err() != nil:
-			r.warn(fmt.Sprintf("the earlier %s may hold a better point, and is kept as %s", b.path, b.keptAs))
-		default:
-			_ = os.Remove(b.keptAs)
+		} else {
+			r.warn(fmt.Sprintf("the earlier %s %s, and is kept as %s", b.path, verdict, b.keptAs))
 		}
 	}
 }
@@ -64,24 +65,29 @@ func (b backup) replaced() bool {
 	return errNow != nil || errBefore != nil || !os.SameFile(now, before)
 }
 
-// beatenBy reports whether a file holds a better point of the problem than the job's own. Once ctx has
-// ended, a no means nothing.
-func (r *run) beatenBy(ctx context.Context, problem *sdpfplus.Problem, path string) bool {
-	s := r.record.Settings
+// appraise says why an earlier file is worth keeping beside the job's result, or returns "".
+func (r *run) appraise(ctx context.Context, problem *sdpfplus.Problem, path string) string {
+	s, answered := r.record.Settings, record.Settled(r.record.Status)
 	bar := r.record.Accuracy()
-	if record.Settled(r.record.Status) {
+	if answered {
 		bar = min(bar, s.Tol/clearlyBetter)
 	}
+	var checked *sdpfplus.Result
 	earlier, err := problem.ReadSolution(ctx, path)
-	if err != nil {
-		return false
+	if err == nil {
+		checked, err = sdpfplus.Check(ctx, problem, earlier, sdpfplus.CheckOptions{Tol: min(bar, s.Tol), Threads: s.Threads, MaxMemory: s.MaxMemory})
 	}
-	checked, err := sdpfplus.Check(ctx, problem, earlier, sdpfplus.CheckOptions{Tol: min(bar, s.Tol), Threads: s.Threads, MaxMemory: s.MaxMemory})
-	if err != nil {
-		return false
+	switch {
+	case r.record.Solution == "" || ctx.Err() != nil || err != nil && !answered:
+		return "may hold a better point"
+	case err != nil: // an answer replaces another problem's, as in a script that reuses one name
+		return ""
 	}
 	var measured record.Record
 	measured.Complete(checked)
 	const rounding = 1.01 // the same point, measured twice
-	return rounding*measured.Accuracy() < bar
+	if rounding*measured.Accuracy() < bar {
+		return "held a better point"
+	}
+	return ""
 }

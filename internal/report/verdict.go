@@ -17,7 +17,7 @@ var phrases = map[string]string{
 	string(sdpfplus.DualInfeasible):   "f has no lower bound, or no X is feasible",
 
 	"certificate_found":   "found a certificate",
-	"cancelled":           "stopped by the time limit or a signal",
+	"cancelled":           "told to stop",
 	"diverged":            "the objective ran away",
 	"degenerate":          "degenerate point",
 	"retraction_failed":   "hard to stay feasible",
