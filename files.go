@@ -8,19 +8,20 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/format"
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
 // ReadOptions are the settings of ReadProblem.
 type ReadOptions struct {
 	// Input is what the path "-" reads.
 	Input io.Reader
-	// SumDuplicates adds up SDPA entries that are repeated with different values, instead of refusing them.
+	// SumDuplicates adds up SDPA or CBF entries that are repeated with different values, instead of refusing them.
 	SumDuplicates bool
 	// MaxMemory refuses a file whose data need more than this many bytes. Zero means no limit.
 	MaxMemory int64
 }
 
-// ReadProblem reads an SDPA file, or a MAT file in the SeDuMi or SDPT3 layout, plain or compressed. The
+// ReadProblem reads an SDPA or CBF file, or a MAT file in the SeDuMi or SDPT3 layout, plain or compressed. The
 // format is told by content. An error names the file, the line or variable, and the cause.
 func ReadProblem(ctx context.Context, path string, options ReadOptions) (*Problem, error) {
 	if path == "-" && options.Input == nil {
@@ -44,7 +45,7 @@ func (p *Problem) Defaults() Options {
 	return Options{Tol: given.Tol, MaxIter: given.MaxIter, MaxTime: given.MaxTime}
 }
 
-// ReadSolution reads a solution of the problem from a MAT file or from CSDP's text format.
+// ReadSolution reads a solution of the problem from a MAT, .npz or JSON file, or from CSDP's text format.
 func (p *Problem) ReadSolution(ctx context.Context, path string) (*Solution, error) {
 	problem, err := p.compile()
 	if err != nil {
@@ -57,14 +58,15 @@ func (p *Problem) ReadSolution(ctx context.Context, path string) (*Solution, err
 	return newSolution(solution), nil
 }
 
-// WriteOptions say what a MAT solution file holds beside the solution.
+// WriteOptions say what a MAT, .npz or JSON file holds beside the solution.
 type WriteOptions struct {
 	Result *Result // its status and measures
 	Slack  bool    // the dual slack S, n² numbers for a block of order n; a certificate has none
+	Primal bool    // X in full beside its factors, n² numbers for a block of order n
 }
 
-// WriteSolution writes a solution of the problem: as MAT v5 if the name ends in .mat, and otherwise in
-// CSDP's text format. The file is replaced atomically.
+// WriteSolution writes a solution of the problem: as MAT v5, NumPy's arrays or JSON if the name ends in .mat,
+// .npz or .json, and otherwise in CSDP's text format. The file is replaced atomically.
 func (p *Problem) WriteSolution(path string, s *Solution, options WriteOptions) error {
 	problem, err := p.compile()
 	if err != nil {
@@ -83,10 +85,28 @@ func (p *Problem) WriteSolution(path string, s *Solution, options WriteOptions) 
 			return err
 		}
 	}
+	if options.Primal && format.HasVariables(path) && len(s.Blocks) > 0 {
+		summary.Primal, err = inFull(problem, s)
+		if err != nil {
+			return err
+		}
+	}
 	return format.WriteSolution(path, problem, s.model(), summary)
 }
 
-// SolutionWarning says what a solution file of the given name would leave out, or returns "".
+func inFull(problem *model.Problem, s *Solution) (blocks [][]float64, err error) {
+	point := problem.ZeroSolution() // a certificate may have no multipliers
+	point.Blocks = s.model().Blocks
+	if err := point.Fits(problem); err != nil {
+		return nil, err
+	}
+	for _, value := range s.Blocks {
+		blocks = append(blocks, value.Full())
+	}
+	return blocks, nil
+}
+
+// SolutionWarning says what a solution file of the given name would leave out, or that the name misleads, or returns "".
 func (p *Problem) SolutionWarning(path string) string {
 	problem, err := p.compile()
 	if err != nil {

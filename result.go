@@ -88,7 +88,7 @@ type Progress struct {
 func newResult(problem *model.Problem, outcome *solver.Result, began time.Time) *Result {
 	measured := outcome.Residuals
 	result := &Result{
-		Status:           Status(outcome.Status),
+		Status:           Status(problem.FileStatus(outcome.Status)),
 		Solution:         newSolution(outcome.Solution),
 		Objective:        problem.FileObjective(measured.Fval),
 		Fval:             measured.Fval,

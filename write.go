@@ -11,12 +11,14 @@ type Layout string
 
 // The layouts.
 const (
-	// LayoutByName is LayoutSDPA unless the file's name ends in .mat. Then it is LayoutSeDuMi, or
-	// LayoutSDPT3 if the problem needs it.
-	LayoutByName Layout = ""
-	LayoutSDPA   Layout = format.SDPA
-	LayoutSeDuMi Layout = format.SeDuMi
-	LayoutSDPT3  Layout = format.SDPT3
+	// LayoutByName is LayoutCBF if the file's name ends in .cbf. For .mat it is LayoutSeDuMi, or
+	// LayoutSDPFPlus if the problem needs it. For any other name it is LayoutSDPA.
+	LayoutByName   Layout = ""
+	LayoutSDPA     Layout = format.SDPA
+	LayoutSeDuMi   Layout = format.SeDuMi
+	LayoutSDPT3    Layout = format.SDPT3
+	LayoutSDPFPlus Layout = format.SDPFPlus
+	LayoutCBF      Layout = format.CBF
 )
 
 // WriteProblem writes the problem with every digit kept, compressed if the name ends in .gz, .xz or
@@ -33,5 +35,5 @@ func WriteProblem(path string, p *Problem, layout Layout) (warnings []string, er
 	if err := format.WriteProblem(path, problem, chosen); err != nil {
 		return nil, err
 	}
-	return format.Changes(problem, chosen), nil
+	return append(format.Misnamed(path, chosen), format.Changes(problem, chosen)...), nil
 }

@@ -59,7 +59,7 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check PROBLEM SOLUTION",
 		Short: "Recompute the residuals of any solver's solution",
 		Long: `Check recomputes the KKT residuals and the six DIMACS errors from the two files alone.
-The solution is in CSDP's text format, or a MAT file with R and y (sdpfplus), X and y (SDPT3) or
+The solution is in CSDP's text format, or a .mat, .npz or .json file with R and y (sdpfplus), X and y (SDPT3) or
 x and y (SeDuMi). The exit code is 0 if it is optimal or proves infeasibility, and 6 if not; the row
 "failed" then names the measure that is furthest from passing.`,
 		Example: `  sdpfplus check problem.dat-s solution.mat
@@ -108,7 +108,9 @@ func (r *checkResult) check(cmd *cobra.Command, options format.ReadOptions) erro
 	}
 	team := par.NewTeam(0)
 	defer team.Close()
+	stored.Status = file.Problem.FileStatus(stored.Status)
 	r.judge(cmd.Context(), kkt.NewChecker(file.Problem, team, options.MaxMemory), file.Problem, stored)
+	r.Status = file.Problem.FileStatus(r.Status)
 	return nil
 }
 

@@ -9,23 +9,29 @@ import (
 // layoutByName is the default of --layout.
 const layoutByName = "auto"
 
+func addLayoutFlag(cmd *cobra.Command, layout *string) {
+	addChoiceFlag(cmd, layout, "layout", "the layout to write", append([]string{layoutByName}, format.Layouts...)...)
+}
+
 func newConvertCommand() *cobra.Command {
 	var input inputFlags
 	var layout string
 	cmd := &cobra.Command{
 		Use:   "convert IN OUT",
-		Short: "Convert a problem between the SDPA, SeDuMi and SDPT3 formats",
-		Long: `Convert rewrites a problem with every digit kept, or says what the target cannot hold.
-A name ending in .mat gets SeDuMi's layout, or SDPT3's if the problem needs it; any other gets
-SDPA's sparse text. A further .gz, .xz or .zst compresses. "-" is standard input or output.`,
+		Short: "Convert a problem between the SDPA, CBF and MAT formats",
+		Long: `Convert rewrites a problem with every digit kept, or says what the target
+cannot hold. A name ending in .cbf gets CBF. One ending in .mat gets SeDuMi's
+layout, or that of SDPF+ if the problem needs it; for SDPT3, give --layout.
+Any other name gets SDPA's sparse text. A further .gz, .xz or .zst compresses.
+"-" is standard input or output.`,
 		Example: `  sdpfplus convert problem.mat problem.dat-s.gz
-  sdpfplus convert problem.dat-s problem.mat --layout sdpt3`,
+  sdpfplus convert problem.cbf problem.mat --layout sdpt3`,
 		Args: needExactly("the file to read", "the file to write"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return convert(cmd, args[0], args[1], layout, input.options(cmd))
 		},
 	}
-	addChoiceFlag(cmd, &layout, "layout", "the layout to write", layoutByName, format.SDPA, format.SeDuMi, format.SDPT3)
+	addLayoutFlag(cmd, &layout)
 	input.addTo(cmd)
 	return cmd
 }
@@ -52,7 +58,7 @@ func convert(cmd *cobra.Command, in, out, layout string, options format.ReadOpti
 		err = format.WriteProblem(out, file.Problem, layout)
 	}
 	if err == nil {
-		printWarnings(cmd, format.Changes(file.Problem, layout))
+		printWarnings(cmd, append(format.Misnamed(out, layout), format.Changes(file.Problem, layout)...))
 	}
 	return err
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sdpfplus/sdpfplus/internal/format"
-	"github.com/sdpfplus/sdpfplus/internal/format/atomicfile"
 	"github.com/sdpfplus/sdpfplus/internal/generate"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/report"
@@ -23,9 +22,10 @@ func newGenerateCommand() *cobra.Command {
 		Short: "Build a problem from one of the paper's families",
 		Long: `Generate builds a problem from your data, or from random data that --seed fixes.
 
-The output's name chooses its format: .dat-s is SDPA and .mat is MAT, and either may end in .gz.
-Only MAT holds bounds, faces and nonlinear objectives. Every problem is a minimisation, whose value
-a MAT file reports as it is and an SDPA file with the opposite sign.`,
+The output's name chooses its format: .dat-s is SDPA, .cbf is CBF and .mat is
+MAT, and each may end in .gz. A MAT file has the layout of SeDuMi or of SDPF+;
+for SDPT3, give --layout. Every problem is a minimisation, whose value an SDPA
+file reports with the opposite sign.`,
 		Example: `  sdpfplus generate maxcut --random 5000 --degree 6 -o cut.dat-s
   sdpfplus generate theta --code 1dc.1024 -o theta.dat-s.gz
   sdpfplus generate correlation --matrix estimate.csv -o nearest.mat`,
@@ -57,7 +57,7 @@ func newGenerator(family, short, long, example string) *generator {
 		Example: "  sdpfplus generate " + family + " " + example, Args: cobra.NoArgs,
 	}}
 	g.Flags().StringVarP(&g.output, "output", "o", "", "the file to write")
-	addChoiceFlag(g.Command, &g.layout, "layout", "the file's layout", "auto", format.SDPA, format.SeDuMi, format.SDPT3)
+	addLayoutFlag(g.Command, &g.layout)
 	// This fails only for a flag that does not exist.
 	_ = g.MarkFlagRequired("output")
 	return g
@@ -84,7 +84,7 @@ func (g *generator) onlyWith(source string, inUse bool, names ...string) error {
 // builds completes the command with the function that makes its problem.
 func (g *generator) builds(build func(ctx context.Context) (*model.Problem, error)) *cobra.Command {
 	g.RunE = func(cmd *cobra.Command, _ []string) error {
-		if err := atomicfile.CheckWritable(g.output); err != nil {
+		if err := format.CheckWritable(g.output); err != nil {
 			return err
 		}
 		p, err := build(cmd.Context())
@@ -94,12 +94,13 @@ func (g *generator) builds(build func(ctx context.Context) (*model.Problem, erro
 		if err := p.Validate(); err != nil {
 			return err
 		}
-		if g.layout == "auto" {
+		if g.layout == layoutByName {
 			g.layout = format.ChooseLayout(g.output, p)
 		}
 		if err := format.WriteProblem(g.output, p, g.layout); err != nil {
 			return err
 		}
+		printWarnings(cmd, format.Misnamed(g.output, g.layout))
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s: n = %d, m = %d\n", report.Plain(g.output), p.Blocks[0].N, len(p.RHS))
 		return err
 	}

@@ -144,6 +144,9 @@ func features(p *model.Problem) []string {
 	add("blocks with bounds", bounded)
 	add("blocks with a face", faces)
 	add("Hermitian blocks, each as a real one of twice the order", hermitian)
+	if p.Origin != nil && p.Origin.Dual {
+		phrases = append(phrases, "solved through its dual, whose sizes these are")
+	}
 	for _, term := range p.Terms {
 		phrases = append(phrases, fmt.Sprintf("objective term: %s", term.Loss))
 	}

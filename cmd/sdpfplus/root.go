@@ -18,7 +18,7 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "sdpfplus",
 		Short: "Solve semidefinite programs with low-rank methods",
-		Long: `Sdpfplus solves semidefinite programs from SDPA, SeDuMi and SDPT3 files.
+		Long: `Sdpfplus solves semidefinite programs from SDPA, CBF and MAT files.
 Results go to standard output; progress, warnings and errors go to standard error.`,
 		Example: `  sdpfplus solve problem.dat-s
   sdpfplus solve benchmarks/ --jobs 4 --output results.jsonl

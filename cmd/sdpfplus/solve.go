@@ -27,7 +27,7 @@ func newSolveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "solve FILE|DIR|- ...",
 		Short: "Solve one problem or many",
-		Long: `Solve SDPA, SeDuMi and SDPT3 files, plain or compressed. A directory stands for the problems in and
+		Long: `Solve SDPA, CBF and MAT files, plain or compressed. A directory stands for the problems in and
 below it, and "-" for standard input. Each of many problems is solved in a process of its own.
 
 The methods that --method chooses from:
@@ -117,7 +117,7 @@ func (s *solveRun) plan() batch.Plan {
 	// A Go program cannot survive running out of address space, so under ulimit even one solve gets a child.
 	plan.Isolate = s.many || limits.Process > 0
 	plan.Job = job.Job{
-		Settings: s.settings, Solution: s.solution, Slack: s.slack,
+		Settings: s.settings, Solution: s.solution, Slack: s.slack, Primal: s.primal,
 		Checkpoint: s.solution, CheckpointEvery: time.Duration(s.checkpointEvery * float64(time.Second)),
 	}
 	settings := &plan.Job.Settings
@@ -150,6 +150,7 @@ func (s *solveRun) prepare() error {
 	if err != nil {
 		return usageError(err)
 	}
+	printWarnings(s.cmd, format.NameWarnings(s.output, format.KindJSON))
 	err = errors.Join(checkGiven(format.CheckWritable, s.solution), checkGiven(atomicfile.CheckWritable, s.plot, s.trace, s.junit))
 	if err != nil || s.expect == "" {
 		return err

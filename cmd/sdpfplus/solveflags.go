@@ -4,15 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/batch"
+	"github.com/sdpfplus/sdpfplus/internal/format"
 	"github.com/sdpfplus/sdpfplus/internal/machine"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 	"github.com/sdpfplus/sdpfplus/internal/report"
@@ -28,7 +27,7 @@ type solveFlags struct {
 	quiet, verbose bool
 
 	solution, start, plot, trace string
-	slack                        bool
+	slack, primal                bool
 	checkpointEvery              float64
 
 	jobs                int
@@ -61,8 +60,9 @@ func (f *solveFlags) addTo(cmd *cobra.Command) {
 	addFormatFlags(cmd, &f.format)
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress")
 	flags.BoolVarP(&f.verbose, "verbose", "v", false, "show every iteration")
-	flags.StringVar(&f.solution, "solution", "", "write the solution to `FILE`: MAT if it ends in .mat, else CSDP's text")
-	flags.BoolVar(&f.slack, "slack", false, "also write the dual slack S to MAT solutions")
+	flags.StringVar(&f.solution, "solution", "", "write the solution to `FILE`: .mat, .npz, .json, or else CSDP's text")
+	flags.BoolVar(&f.slack, "slack", false, "also write the dual slack S to the solution")
+	flags.BoolVar(&f.primal, "primal", false, "also write X in full to the solution")
 	flags.Func("checkpoint-every", "`time` between saves of an unfinished solution (default 3m)", setSeconds(&f.checkpointEvery))
 	flags.StringVar(&f.start, "start", "", "begin from the solution in `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "draw residuals and rank over time to `FILE`, ending in .svg, .png or .pdf")
@@ -108,8 +108,8 @@ func (f *solveFlags) check(cmd *cobra.Command, many bool) error {
 		return errors.New("--resume needs --output, the file to resume from")
 	case f.resume && f.solution+f.start+f.plot+f.trace != "":
 		return errors.New("--resume may skip the solve, so it does not go with --solution, --start, --plot or --trace; --solution-dir keeps and resumes solutions")
-	case f.slack && f.solutionDir == "" && !strings.Contains(strings.ToLower(filepath.Base(f.solution)), ".mat"):
-		return errors.New("--slack needs --solution-dir, or a --solution that ends in .mat")
+	case (f.slack || f.primal) && f.solutionDir == "" && !format.HasVariables(f.solution):
+		return errors.New("--slack and --primal need --solution-dir, or a --solution that ends in .mat, .npz or .json")
 	case f.plot != "" && !drawable:
 		return errors.New("the name for --plot must end in .svg, .png or .pdf")
 	case f.expectTol != 0 && f.expect == "":

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/format/atomicfile"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 )
 
@@ -108,7 +109,7 @@ func (r *runner) reopen(i int) {
 		return
 	}
 	if _, err := os.Stat(r.checkpointPath(i)); err != nil {
-		_ = os.Rename(r.solutionPath(r.Inputs[i]), r.checkpointPath(i)) // without one, the solve starts afresh
+		_ = atomicfile.Rename(r.solutionPath(r.Inputs[i]), r.checkpointPath(i)) // without one, the solve starts afresh
 	}
 }
 

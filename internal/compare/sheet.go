@@ -1,33 +1,31 @@
 package compare
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/sdpfplus/sdpfplus"
+	"github.com/sdpfplus/sdpfplus/internal/format/text"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 )
 
 // ReadExpectations reads earlier results, or a table of names and optimal values.
 func ReadExpectations(path string) (expected []Expectation, warnings []string, err error) {
-	text, err := record.ReadText(path)
+	content, err := record.ReadText(path)
 	if err != nil {
 		return nil, nil, err
 	}
-	if record.IsJSON(text) {
-		file, err := record.Parse(path, text)
+	if text.IsJSON(content) {
+		file, err := record.Parse(path, content)
 		if err != nil {
 			return nil, nil, err
 		}
 		expected, warnings = FromRecords(file.Records), file.Warnings
-	} else if expected, warnings, err = parseSheet(path, text); err != nil {
+	} else if expected, warnings, err = parseSheet(path, content); err != nil {
 		return nil, nil, err
 	}
 	if len(expected) == 0 {
@@ -59,13 +57,21 @@ var (
 	toleranceTitles = []string{"tolerance"}
 )
 
-func parseSheet(path string, text []byte) (expected []Expectation, warnings []string, err error) {
-	rows, separator := splitSheet(text)
+func parseSheet(path string, content []byte) (expected []Expectation, warnings []string, err error) {
+	sheet := text.NewSheet(content, "#")
+	var rows []row
+	for r := range sheet.Rows() {
+		rows = append(rows, row{r.Line, r.Cells})
+	}
 	layout, rows, err := findColumns(rows)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
-	mark := decimalMark(rows, layout.value, separator)
+	var values []string
+	for _, r := range rows {
+		values = append(values, r.cell(layout.value))
+	}
+	mark, _ := sheet.DecimalMark(slices.Values(values))
 	lineOf := make(map[string]int)
 	for _, r := range rows {
 		e, err := layout.read(r, mark)
@@ -82,47 +88,6 @@ func parseSheet(path string, text []byte) (expected []Expectation, warnings []st
 		}
 	}
 	return expected, warnings, nil
-}
-
-// splitSheet returns the rows that are not empty, split at the separator that divides most of them.
-// The comma comes late, since it may be a decimal mark.
-func splitSheet(text []byte) (rows []row, separator rune) {
-	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	for _, separator = range "\t;, " {
-		rows = splitAt(text, separator)
-		divided := 0
-		for _, r := range rows {
-			if len(r.cells) > 1 {
-				divided++
-			}
-		}
-		if divided > 0 && 2*divided >= len(rows) {
-			break
-		}
-	}
-	return rows, separator
-}
-
-func splitAt(text []byte, separator rune) []row {
-	reader := csv.NewReader(bytes.NewReader(text))
-	reader.Comma, reader.Comment, reader.FieldsPerRecord, reader.LazyQuotes = separator, '#', -1, true
-	reader.TrimLeadingSpace = separator != '\t'
-	var rows []row
-	for {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) || len(cells) == 0 {
-			return rows
-		}
-		for i, cell := range cells {
-			cells[i] = strings.TrimPrefix(strings.TrimSpace(cell), "'") // the mark of a text cell
-		}
-		for len(cells) > 0 && cells[len(cells)-1] == "" {
-			cells = cells[:len(cells)-1]
-		}
-		if line, _ := reader.FieldPos(0); len(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") {
-			rows = append(rows, row{line, cells})
-		}
-	}
 }
 
 // findColumns tells the columns by a row of titles near the top, or else by position, and returns the
@@ -172,10 +137,8 @@ func (r row) hasData(from int) bool {
 }
 
 func isDatum(cell string) bool {
-	_, _, withPoint := parseNumber(cell, '.')
-	_, _, withComma := parseNumber(cell, ',')
 	// "Optimal" alone is as likely a title as a status.
-	return withPoint || withComma || parseStatus(cell) != "" && parseStatus(cell) != sdpfplus.Optimal
+	return text.IsNumber(cell) || parseStatus(cell) != "" && parseStatus(cell) != sdpfplus.Optimal
 }
 
 func findTitle(titles, words []string, taken ...int) int {

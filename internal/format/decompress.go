@@ -14,11 +14,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 
 	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+	"github.com/sdpfplus/sdpfplus/internal/format/mat/portable"
 	"github.com/sdpfplus/sdpfplus/internal/machine"
 )
 
@@ -28,7 +28,9 @@ const headSize = 4096
 // stream is a file's content, with any compression taken off.
 type stream struct {
 	*bufio.Reader
-	size    int64 // as expected; zero if unknown
+	size    int64       // as expected; zero if unknown
+	whole   io.ReaderAt // the same bytes, if there is random access to them
+	arrays  *zip.Reader // the content, if that is an .npz file
 	budget  *limit.Budget
 	closers []io.Closer
 }
@@ -41,7 +43,7 @@ func Decompress(r io.Reader) (io.ReadCloser, error) {
 
 func newStream(ctx context.Context, r io.Reader, size int64, budget *limit.Budget) (*stream, error) {
 	s := &stream{Reader: bufio.NewReaderSize(&guard{ctx: ctx, source: r}, headSize), size: size, budget: budget}
-	whole, _ := r.(io.ReaderAt)
+	s.whole, _ = r.(io.ReaderAt)
 	for layers := 0; ; layers++ {
 		head, err := s.head()
 		name := compression(head)
@@ -53,14 +55,17 @@ func newStream(ctx context.Context, r io.Reader, size int64, budget *limit.Budge
 		}
 		var inner io.Reader
 		if err == nil {
-			inner, err = s.unpack(name, whole)
+			inner, err = s.unpack(name)
 		}
 		if err != nil {
 			s.Close()
 			return nil, err
 		}
+		if s.arrays != nil {
+			return s, nil
+		}
 		s.Reader = bufio.NewReaderSize(&guard{ctx: ctx, source: inner, layer: name}, headSize)
-		s.size, whole = unpackedSize(name, whole, s.size), nil
+		s.size, s.whole = unpackedSize(name, s.whole, s.size), nil
 	}
 }
 
@@ -112,64 +117,65 @@ func compression(head []byte) string {
 	return ""
 }
 
-// unpack opens one layer. If whole is not nil it gives random access to the same bytes.
-func (s *stream) unpack(name string, whole io.ReaderAt) (inner io.Reader, err error) {
+// unpack opens one layer.
+func (s *stream) unpack(name string) (inner io.Reader, err error) {
 	switch name {
 	case "gzip":
-		inner, err = gzip.NewReader(s.Reader)
+		inner, err = newGzipMembers(s.Reader)
 	case "bzip2":
 		inner = bzip2.NewReader(s.Reader)
 	case "xz":
-		return s.unpackXZ()
+		inner, err = xz.ReaderConfig{DictCap: headSize}.NewReader(newXZGate(s.Reader, s.budget))
 	case "zstd":
 		var d *zstd.Decoder
 		if d, err = zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limit.Window)); err == nil {
 			inner, s.closers = d, append(s.closers, d.IOReadCloser())
 		}
 	default:
-		return s.unpackZip(whole)
+		return s.unpackZip()
 	}
 	return inner, layerError(name, err)
 }
 
-// unpackXZ first looks at the dictionary size, which the decoder allocates on the header's word.
-func (s *stream) unpackXZ() (io.Reader, error) {
-	const firstBlock, lzma2Filter = 12, "\x21\x01"
-	if head, _ := s.head(); len(head) > firstBlock {
-		block := head[firstBlock:min(len(head), firstBlock+4*int(head[firstBlock]))]
-		if k := bytes.LastIndex(block, []byte(lzma2Filter)); k >= 0 && k+2 < len(block) {
-			code := min(block[k+2], 40)
-			window := int64(2|code&1) << (code/2 + 11)
-			if window > limit.Window {
-				return nil, fmt.Errorf("the xz data asks for a dictionary of %s, and the limit is %s; unpack it with xz -d", machine.FormatSize(window), machine.FormatSize(limit.Window))
-			}
-			if err := s.budget.Take(window); err != nil {
-				return nil, err
-			}
-		}
+// randomAccess returns the rest of the stream, which it holds in memory unless that is a plain file.
+func (s *stream) randomAccess() (*io.SectionReader, error) {
+	if s.whole != nil && s.size > 0 {
+		return io.NewSectionReader(s.whole, 0, s.size), nil
 	}
-	inner, err := xz.ReaderConfig{DictCap: headSize}.NewReader(s.Reader)
-	return inner, layerError("xz", err)
+	held, err := hold(s.Reader, s.budget)
+	return io.NewSectionReader(bytes.NewReader(held), 0, int64(len(held))), err
 }
 
-func (s *stream) unpackZip(whole io.ReaderAt) (io.Reader, error) {
-	size := s.size
-	if whole == nil || size == 0 { // the directory is at the end, so a pipe must be held in memory
-		var held bytes.Buffer
-		for err := error(nil); !errors.Is(err, io.EOF); {
-			const step = 1 << 16
-			if err = s.budget.Take(2 * step); err == nil {
-				_, err = io.CopyN(&held, s.Reader, step)
-			}
-			if err != nil && !errors.Is(err, io.EOF) {
-				return nil, err
-			}
+// hold is io.ReadAll within the budget.
+func hold(r io.Reader, budget *limit.Budget) ([]byte, error) {
+	const step = 1 << 16
+	var held bytes.Buffer
+	for {
+		if err := budget.Take(3 * step); err != nil { // a buffer that doubles, beside its old copy
+			return nil, err
 		}
-		whole, size = bytes.NewReader(held.Bytes()), int64(held.Len())
+		_, err := io.CopyN(&held, r, step)
+		if errors.Is(err, io.EOF) {
+			return held.Bytes(), nil
+		} else if err != nil {
+			return nil, err
+		}
 	}
-	archive, err := zip.NewReader(whole, size)
+}
+
+// unpackZip returns nil for an archive of NumPy's arrays, which is no mere wrapping.
+func (s *stream) unpackZip() (io.Reader, error) {
+	data, err := s.randomAccess() // the directory is at the end
+	if err != nil {
+		return nil, err
+	}
+	archive, err := zip.NewReader(data, data.Size())
 	if err != nil {
 		return nil, layerError("zip", err)
+	}
+	if portable.IsNPZ(archive) {
+		s.arrays, s.size = archive, data.Size()
+		return nil, nil
 	}
 	member, err := chooseMember(archive.File)
 	if err != nil {
@@ -190,7 +196,7 @@ func chooseMember(files []*zip.File) (*zip.File, error) {
 	files = slices.DeleteFunc(slices.Clone(files), func(f *zip.File) bool {
 		return strings.HasSuffix(f.Name, "/") || strings.HasPrefix(path.Base(f.Name), ".")
 	})
-	named := slices.DeleteFunc(slices.Clone(files), func(f *zip.File) bool { return !hasSDPAName(f.Name) && !hasMATName(f.Name) })
+	named := slices.DeleteFunc(slices.Clone(files), func(f *zip.File) bool { return !hasTextName(f.Name) && !hasMATName(f.Name) })
 	if len(named) > 0 {
 		files = named
 	}

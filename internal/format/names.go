@@ -25,14 +25,48 @@ func suffixes(path string) (format, packing string) {
 	}
 }
 
-func hasMATName(path string) bool {
-	format, _ := suffixes(path)
-	return format == ".mat"
+// Kind is a kind of file, as a message would call it.
+type Kind string
+
+// The kinds that are written.
+const (
+	kindSDPA Kind = "SDPA's sparse text"
+	kindCBF  Kind = "CBF"
+	kindMAT  Kind = "a MAT file"
+	kindNPZ  Kind = "NumPy's arrays"
+	kindCSDP Kind = "CSDP's text"
+	KindJSON Kind = "JSON"
+)
+
+// promises are what the suffix of a name leads people and programs to expect.
+var promises = map[string]Kind{
+	".dat-s": kindSDPA, ".sdpa": kindSDPA, ".dat": "SDPA's dense text", ".cbf": kindCBF, ".mat": kindMAT, ".npz": kindNPZ,
+	".json": KindJSON, ".jsonl": KindJSON, ".ndjson": KindJSON, ".npy": "one NumPy array", ".h5": "HDF5", ".hdf5": "HDF5",
+	".mps": "MPS", ".lp": "the LP format", ".nl": "AMPL's format", ".ptf": "MOSEK's format", ".task": "MOSEK's format",
+	".mtx": "Matrix Market", ".m": "MATLAB code", ".pkl": "a pickle", ".csv": "CSV", ".tsv": "a table", ".xlsx": "a workbook",
+	".xls": "a workbook", ".xml": "XML", ".yaml": "YAML", ".yml": "YAML", ".html": "a web page", ".md": "Markdown",
+	".tex": "LaTeX", ".pdf": "PDF", ".png": "a picture", ".svg": "a picture",
 }
 
-func hasSDPAName(path string) bool {
+func promised(path string) Kind {
 	format, _ := suffixes(path)
-	return format == ".dat-s" || format == ".dat" || format == ".sdpa"
+	return promises[format]
+}
+
+// NameWarnings warns if a file's name promises another kind than the one that it gets.
+func NameWarnings(path string, actual Kind) []string {
+	if promise := promised(path); promise != "" && promise != actual {
+		return []string{fmt.Sprintf("the name %s suggests %s, but what is written there is %s", path, promise, actual)}
+	}
+	return nil
+}
+
+func hasMATName(path string) bool { return promised(path) == kindMAT }
+
+// hasTextName reports whether the name is that of a problem in text.
+func hasTextName(path string) bool {
+	format, _ := suffixes(path)
+	return format == ".dat" || promises[format] == kindSDPA || promises[format] == kindCBF
 }
 
 // CheckWritable returns the error that writing a problem or a solution to path would meet at once.

@@ -4,9 +4,11 @@ package format
 
 import (
 	"context"
+	"errors"
 	"io"
 	"os"
 
+	"github.com/sdpfplus/sdpfplus/internal/format/cbf"
 	"github.com/sdpfplus/sdpfplus/internal/format/mat"
 	"github.com/sdpfplus/sdpfplus/internal/format/mat/matfile"
 	"github.com/sdpfplus/sdpfplus/internal/format/sdpa"
@@ -19,12 +21,14 @@ const (
 	SDPADense = "sdpa-dense"
 	SeDuMi    = mat.SeDuMi
 	SDPT3     = mat.SDPT3
+	SDPFPlus  = "sdpf+" // SDPT3's cells with all that the paper adds to them; it is read as SDPT3
+	CBF       = "cbf"
 )
 
 // ReadOptions are the settings of a read.
 type ReadOptions struct {
 	Stdin         io.Reader // what the path "-" reads
-	SumDuplicates bool      // add up SDPA entries that share a position
+	SumDuplicates bool      // add up SDPA or CBF entries that share a position
 	MaxMemory     int64     // bytes; zero for no limit
 }
 
@@ -41,18 +45,26 @@ func ReadProblem(ctx context.Context, path string, o ReadOptions) (*File, error)
 }
 
 func parseProblem(ctx context.Context, s *stream, o ReadOptions) (*File, error) {
-	text, err := s.sniff()
-	if err != nil {
+	b, err := s.sniff(ctx)
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	if text == nil {
-		f, err := mat.Read(ctx, s, s.budget)
+	case b.portable:
+		return nil, errors.New("the file is JSON or NumPy's .npz, which hold only solutions and results; a problem is an SDPA, CBF or MAT file")
+	case b.variables != nil:
+		f, err := mat.Read(ctx, b.variables, s.budget)
 		if err != nil {
 			return nil, err
 		}
 		return &File{Problem: f.Problem, Format: f.Layout, Warnings: f.Warnings}, f.Problem.Validate()
+	case cbf.HasHeader(b.head):
+		f, err := cbf.Read(ctx, b.text, cbf.Options{SumDuplicates: o.SumDuplicates, Budget: s.budget})
+		if err != nil {
+			return nil, err
+		}
+		return &File{Problem: f.Problem, Format: CBF, Warnings: f.Warnings}, nil
 	}
-	f, err := sdpa.Read(ctx, text, sdpa.Options{Size: s.size, SumDuplicates: o.SumDuplicates, Budget: s.budget})
+	f, err := sdpa.Read(ctx, b.text, sdpa.Options{Size: s.size, SumDuplicates: o.SumDuplicates, Budget: s.budget})
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +80,7 @@ func LooksLikeProblem(path string) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false
 	}
-	return hasSDPAName(path) || beginsAsProblem(path, hasMATName(path))
+	return hasTextName(path) || beginsAsProblem(path, hasMATName(path))
 }
 
 // HoldsProblem is LooksLikeProblem by the first bytes alone, whatever the name.
@@ -77,22 +89,19 @@ func HoldsProblem(path string) bool {
 	return err == nil && info.Mode().IsRegular() && beginsAsProblem(path, false)
 }
 
-// beginsAsProblem returns inDoubt for a file that is neither a problem nor a MAT solution.
+// beginsAsProblem returns inDoubt for a file that is neither a problem nor a solution with named variables.
 func beginsAsProblem(path string, inDoubt bool) bool {
-	const sniffed = 64 << 10
 	s, err := open(context.Background(), path, ReadOptions{})
 	if err != nil {
 		return inDoubt
 	}
 	defer s.Close()
-	text, err := s.sniff()
-	if err != nil {
+	b, err := s.sniff(context.Background())
+	switch {
+	case err != nil:
 		return inDoubt
+	case b.variables != nil:
+		return !b.portable && !mat.IsSolution(b.head[:min(len(b.head), matfile.HeaderSize)])
 	}
-	if text == nil {
-		head, _ := s.Peek(matfile.HeaderSize)
-		return !mat.IsSolution(head)
-	}
-	head, _ := io.ReadAll(io.LimitReader(text, sniffed))
-	return inDoubt || sdpa.HasHeader(head)
+	return inDoubt || cbf.HasHeader(b.head) || sdpa.HasHeader(b.head)
 }

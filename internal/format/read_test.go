@@ -4,15 +4,20 @@ import (
 	"archive/zip"
 	"bytes"
 	"context"
+	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/klauspost/compress/gzip"
+	"github.com/ulikunitz/xz"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -51,12 +56,17 @@ func TestSpellingsOfOneProblem(t *testing.T) {
 			"forms/windows.dat-s", "forms/bom.dat-s", "forms/powershell-utf16.dat-s", "forms/renamed.DAT-S.txt",
 			"forms/packed.dat-s.gz", "forms/packed.dat-s.xz", "forms/fortran-exponents.dat-s", "forms/both-triangles.dat-s",
 			"forms/commas-and-wrapped-c.dat-s", "forms/lower-triangle-unsorted.dat-s", "forms/comments-among-entries.dat-s",
-			"forms/title-without-mark.dat-s", "writers/clean.dat-s.bz2",
+			"forms/title-without-mark.dat-s", "writers/clean.dat-s.bz2", "forms/padded.dat-s.gz",
 		},
+		"forms/matrix-variable.cbf":  {"forms/windows.cbf"},
+		"forms/sedumi-all-cones.mat": {"forms/v73-sedumi.mat"},
+		"forms/bounds.mat":           {"forms/v73-sdpt3.mat"},
+		"reports/hermitian.mat":      {"reports/hermitian-as-z.mat"},
 		"forms/sedumi-compressed.mat": {
 			"forms/sedumi-rows-dense.mat", "forms/sedumi-logical.mat", "forms/sedumi-one-triangle.mat", "forms/sdpt3.mat",
 			"writers/octave-v4.mat", "writers/octave-v6.mat", "writers/octave-workspace.mat", "writers/octave-struct.mat",
 			"writers/octave-struct-v6.mat", "writers/scipy-v4.mat", "writers/scipy-struct.mat",
+			"forms/sdpt3-avec.mat", "forms/sdpt3-workspace.mat",
 		},
 	} {
 		want := mustRead(t, sample(reference))
@@ -80,18 +90,22 @@ func TestVersion4WithoutConesIsLinear(t *testing.T) {
 
 func TestRefusalsNameTheFile(t *testing.T) {
 	for name, want := range map[string]string{
-		"forms/decimal-commas.dat-s":        "line 4: the vector c has more",
-		"forms/cut-short.dat-s":             "line 23: the entry is cut short",
-		"forms/overflow-stars.dat-s":        "line 15: asterisks",
-		"forms/not-a-number.dat-s":          `line 15: the value is "NaN"`,
-		"forms/index-past-block.dat-s":      "line 24: position (1, 6) lies outside",
-		"forms/conflicting-duplicate.dat-s": "line 24: position (1, 2)",
-		"forms/huge-header.dat-s":           "line 1: the number of constraints is 2000000000",
-		"forms/empty.dat-s":                 "the file is empty",
-		"forms/sedumi-wrong-size.mat":       "K describes 36 variables",
-		"writers/octave-v4-no-cones.mat":    "c looks like a symmetric matrix",
-		"forms/absent":                      "",
-		"forms":                             "",
+		"forms/decimal-commas.dat-s":          "line 4: the vector c has more",
+		"forms/cut-short.dat-s":               "line 23: the entry is cut short",
+		"forms/overflow-stars.dat-s":          "line 15: asterisks",
+		"forms/not-a-number.dat-s":            `line 15: the value is "NaN"`,
+		"forms/index-past-block.dat-s":        "line 24: position (1, 6) lies outside",
+		"forms/conflicting-duplicate.dat-s":   "line 24: position (1, 2)",
+		"forms/huge-header.dat-s":             "line 1: the number of constraints is 2000000000",
+		"forms/empty.dat-s":                   "the file is empty",
+		"forms/sedumi-wrong-size.mat":         "K describes 36 variables",
+		"writers/octave-v4-no-cones.mat":      "c looks like a symmetric matrix",
+		"forms/sdpt3-log-det.mat":             "OPTIONS.parbarrier adds a log-det term",
+		"forms/exponential-cone.cbf":          "line 19: EXP asks for exponential cones",
+		"forms/cut-short.cbf":                 "line 65: the file ends inside DCOORD",
+		"reports/large-window-later.dat-s.xz": "the xz data cannot be unpacked: it asks for a dictionary of 2.0 GiB",
+		"forms/absent":                        "",
+		"forms":                               "",
 	} {
 		_, err := ReadProblem(context.Background(), sample(name), ReadOptions{})
 		if err == nil || !strings.HasPrefix(err.Error(), sample(name)+": "+want) {
@@ -150,17 +164,19 @@ func TestForeignAndDamagedInput(t *testing.T) {
 	text := content(t, sample("forms/clean.dat-s"))
 	packed := gzipped(text, 1)
 	for want, data := range map[string]string{
-		"v7.3, which is not read; load it and save it again with save('file.mat', '-v7')": strings.Repeat(" ", 124) + "\x00\x02IM",
-
-		"Octave's text format":   "# Created by Octave 7.3.0\n# name: b\n# type: scalar\n1\n",
-		"web page":               "\n<!DOCTYPE html>\n",
-		"tar archive":            strings.Repeat("x", 257) + "ustar\x00",
-		"binary":                 "\x7fELF\x02\x01\x01\x00\x00\x00",
-		"gzip data is cut short": string(packed[:len(packed)-4]),
-		"invalid checksum":       string(packed[:len(packed)-8]) + "12345678",
-		"more than 4 times":      string(gzipped(text, 5)),
-		"holds 2 files":          string(zipped(text, "a.dat-s", "b.dat-s")),
-		"raise --max-memory":     string(gzipped(bytes.Repeat([]byte("1"), 32<<20), 1)),
+		"the file is cut short":       strings.Repeat(" ", 124) + "\x00\x02IM",
+		"an HDF5 file, but not a MAT": "\x89HDF\r\n\x1a\n",
+		"hold only solutions":         `{"R": []}`,
+		"gzip: invalid header":        string(packed) + "\x00\x00and then some text",
+		"Octave's text format":        "# Created by Octave 7.3.0\n# name: b\n# type: scalar\n1\n",
+		"web page":                    "\n<!DOCTYPE html>\n",
+		"tar archive":                 strings.Repeat("x", 257) + "ustar\x00",
+		"binary":                      "\x7fELF\x02\x01\x01\x00\x00\x00",
+		"gzip data is cut short":      string(packed[:len(packed)-4]),
+		"invalid checksum":            string(packed[:len(packed)-8]) + "12345678",
+		"more than 4 times":           string(gzipped(text, 5)),
+		"holds 2 files":               string(zipped(text, "a.dat-s", "b.dat-s")),
+		"raise --max-memory":          string(gzipped(bytes.Repeat([]byte("1"), 32<<20), 1)),
 	} {
 		if _, err := ReadProblem(context.Background(), "-", piped([]byte(data))); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -211,6 +227,52 @@ func TestGzipSizeIsOnlyAHint(t *testing.T) {
 		}
 		if !reflect.DeepEqual(mustRead(t, path), want) {
 			t.Errorf("misread when cut at %d", cut)
+		}
+	}
+}
+
+func TestVersion73NeedsNoPlainFile(t *testing.T) {
+	path := sample("forms/v73-sdpt3.mat")
+	for k, data := range [][]byte{content(t, path), gzipped(content(t, path), 1), zipped(content(t, path), "x.mat")} {
+		if f, err := ReadProblem(context.Background(), "-", piped(data)); err != nil || !reflect.DeepEqual(f.Problem, mustRead(t, path)) {
+			t.Errorf("input %d: %v", k, err)
+		}
+	}
+}
+
+func TestEveryXZBlockIsHeldToTheLimit(t *testing.T) {
+	noise := make([]byte, 70_000) // which is stored as it is, in several chunks
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+	want := slices.Concat(noise, bytes.Repeat([]byte("0 1 1 1 1\n"), 10_000))
+	var packed bytes.Buffer
+	for k, check := range []byte{xz.CRC32, xz.CRC64, xz.SHA256} {
+		w, _ := xz.WriterConfig{BlockSize: 100_001, CheckSum: check, DictCap: 1 << 16}.NewWriter(&packed)
+		_, _ = w.Write(want)
+		w.Close()
+		packed.Write(make([]byte, 4*k))
+	}
+	unpack := func(data []byte) ([]byte, error) {
+		r, err := Decompress(bytes.NewReader(data))
+		if err != nil {
+			return nil, err
+		}
+		return io.ReadAll(r)
+	}
+	if got, err := unpack(packed.Bytes()); err != nil || !bytes.Equal(got, bytes.Repeat(want, 3)) {
+		t.Fatalf("got %d bytes, %v", len(got), err)
+	}
+	pieces := bytes.SplitAfter(packed.Bytes(), []byte("\x02\x00\x21\x01")) // each ends before a block's dictionary size
+	if len(pieces) != 7 {
+		t.Fatalf("found %d blocks", len(pieces)-1)
+	}
+	at := 0
+	for _, piece := range pieces[:6] {
+		at += len(piece)
+		data := slices.Clone(packed.Bytes())
+		data[at] = 36
+		binary.LittleEndian.PutUint32(data[at+4:], crc32.ChecksumIEEE(data[at-4:at+4]))
+		if _, err := unpack(data); err == nil || !strings.Contains(err.Error(), "a dictionary of 1.0 GiB") {
+			t.Errorf("the block at %d gave %v", at, err)
 		}
 	}
 }

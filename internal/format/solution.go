@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/sdpfplus/sdpfplus/internal/format/mat"
+	"github.com/sdpfplus/sdpfplus/internal/format/mat/matfile"
+	"github.com/sdpfplus/sdpfplus/internal/format/mat/portable"
 	"github.com/sdpfplus/sdpfplus/internal/format/sdpa"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/model"
@@ -40,17 +43,17 @@ func ReadSolution(ctx context.Context, path string, p *model.Problem) (*model.So
 	return f.Solution, nil
 }
 
-// ReadSolutionFile reads a solution of p from a MAT file or from CSDP's format.
+// ReadSolutionFile reads a solution of p from a MAT, .npz or JSON file, or from CSDP's format.
 func ReadSolutionFile(ctx context.Context, path string, p *model.Problem, o ReadOptions) (*SolutionFile, error) {
 	return readFile(ctx, path, o, func(s *stream) (*SolutionFile, error) {
-		text, err := s.sniff()
+		b, err := s.sniff(ctx)
 		f := new(SolutionFile)
 		switch {
 		case err != nil:
-		case text == nil:
-			f.Solution, f.Status, err = mat.ReadSolution(ctx, s, p, s.budget)
+		case b.variables != nil:
+			f.Solution, f.Status, err = mat.ReadSolution(ctx, b.variables, p, s.budget)
 		default:
-			f.Solution, f.Slack, err = sdpa.ReadSolution(ctx, text, p, sdpa.Options{Size: s.size, Budget: s.budget})
+			f.Solution, f.Slack, err = sdpa.ReadSolution(ctx, b.text, p, sdpa.Options{Size: s.size, Budget: s.budget})
 			if !fitsCSDP(p) {
 				f.Slack = nil
 			}
@@ -104,7 +107,15 @@ func (f *SolutionFile) factor(ctx context.Context, block, n int) error {
 	return nil
 }
 
-// WriteSolution writes a MAT file if the name ends in .mat, and otherwise CSDP's format. A certificate
+// variableWriters are the formats of solutions that have named variables.
+var variableWriters = map[Kind]func(io.Writer, matfile.Variables) error{
+	kindMAT: mat.WriteSolution, kindNPZ: portable.WriteNPZ, KindJSON: portable.WriteJSON,
+}
+
+// HasVariables reports whether a solution file of that name has named variables, unlike CSDP's text.
+func HasVariables(path string) bool { return variableWriters[promised(path)] != nil }
+
+// WriteSolution writes a MAT, .npz or JSON file if the name says so, and otherwise CSDP's format. A certificate
 // may lack its blocks or its multipliers; they are written as zeros.
 func WriteSolution(path string, p *model.Problem, s *model.Solution, summary Summary) error {
 	s = completed(p, s)
@@ -112,19 +123,24 @@ func WriteSolution(path string, p *model.Problem, s *model.Solution, summary Sum
 		if err := s.Fits(p); err != nil {
 			return err
 		}
-		if hasMATName(path) {
-			return mat.WriteSolution(out, p, s, summary)
+		if HasVariables(path) {
+			return variableWriters[promised(path)](out, mat.SolutionVariables(p, s, summary))
 		}
 		return writeCSDP(out, p, s, summary, sdpa.Style{})
 	})
 }
 
-// SolutionWarning says what a solution file of that name would leave out, or returns "".
+// SolutionWarning says what a solution file of that name would leave out, or that its name misleads, or returns "".
 func SolutionWarning(path string, p *model.Problem) string {
-	if hasMATName(path) || !p.HasSets() {
+	if HasVariables(path) {
 		return ""
 	}
-	return "CSDP's format has no place for the multipliers of inequalities, bounds and cones; name the solution file .mat to keep them"
+	faults := phrases(NameWarnings(path, kindCSDP))
+	faults.addIf(p.HasSets(), "CSDP's format has no place for the multipliers of inequalities, bounds and cones")
+	if len(faults) == 0 {
+		return ""
+	}
+	return strings.Join(append(faults, "a name that ends in .mat, .npz or .json gets that format, with everything"), "; ")
 }
 
 func completed(p *model.Problem, s *model.Solution) *model.Solution {

@@ -35,7 +35,7 @@ func saved(t testing.TB, name string, p *model.Problem, s *model.Solution, summa
 
 func variables(t testing.TB, path string) matfile.Variables {
 	t.Helper()
-	vars, _, err := matfile.Read(bytes.NewReader(content(t, path)), func(string) bool { return true }, new(limit.Budget))
+	vars, err := matfile.Read(bytes.NewReader(content(t, path)), func(string, *matfile.Array) bool { return true }, new(limit.Budget))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -73,6 +73,7 @@ func randomPoint(p *model.Problem) *model.Solution {
 var shapedProblems = []string{
 	"forms/clean.dat-s", "forms/sedumi-all-cones.mat", "forms/sdpt3-sub-blocks.mat", "forms/bounds.mat",
 	"forms/inequalities.mat", "forms/cone-constraint.mat", "forms/no-constraints.dat-s", "writers/octave-complex.mat",
+	"forms/lmi-and-cones.cbf",
 }
 
 func TestMATSolutionsRoundTripExactly(t *testing.T) {
@@ -93,6 +94,49 @@ func TestMATSolutionsRoundTripExactly(t *testing.T) {
 		}
 		if vars := variables(t, path); vars.Get("fval").Real[0] != 2 || vars.Get("S").Len() != vars.Get("R").Len() || LooksLikeProblem(path) {
 			t.Errorf("%s: the summary is wrong", name)
+		}
+	}
+}
+
+func TestPortableSolutionsRoundTripExactly(t *testing.T) {
+	many := &model.Problem{Origin: &model.Origin{Blocks: []model.FileBlock{{Count: 70}}}} // enough for a sparse R
+	many.Blocks = slices.Repeat([]model.Block{{Kind: model.Semidefinite, N: 24}}, 70)
+	problems := []*model.Problem{many}
+	for _, name := range shapedProblems {
+		problems = append(problems, mustRead(t, sample(name)))
+	}
+	for k, p := range problems {
+		for _, name := range []string{"x.npz", "x.JSON", "x.npz.gz"} {
+			want := randomPoint(p)
+			summary := Summary{Numbers: map[string]float64{"guard": math.NaN()}, Texts: map[string]string{"status": "stalled", "note": ""}}
+			path := saved(t, name, p, want, summary)
+			f, err := ReadSolutionFile(context.Background(), path, p, ReadOptions{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			got := f.Solution
+			gotResume, wantResume := got.Resume, want.Resume
+			got.Resume, want.Resume = nil, nil
+			if fmt.Sprint(got, gotResume) != fmt.Sprint(want, wantResume) || f.Status != model.Stalled || LooksLikeProblem(path) {
+				t.Errorf("problem %d came back changed from %s", k, name)
+			}
+		}
+	}
+}
+
+func TestJSONRefusals(t *testing.T) {
+	p := mustRead(t, sample("reports/square-a.mat"))
+	for text, want := range map[string]string{
+		`{"R": [[1, 2]], "y": [0, 0`:                                      "cut short",
+		`{"R": [[1, null]]}`:                                              `R: "null" is not a finite number`,
+		`{"R": [[[1], [2, 3]]]}`:                                          "lists of one length",
+		`{"R": [{"real": [1, 2], "imag": [1]}]}`:                          "one shape",
+		`{"R": [{"shape": [2, 1], "row": [2], "col": [0], "data": [1]}]}`: "a sparse matrix needs",
+		`{"R": [[1, 2]], "format_version": 2}`:                            "use a newer sdpfplus",
+		`{"file": "a.dat-s", "status": "optimal"}`:                        "has no solution",
+	} {
+		if _, err := ReadSolutionFile(context.Background(), "-", p, piped([]byte(text))); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gave %v, want %q", text, err, want)
 		}
 	}
 }

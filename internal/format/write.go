@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sdpfplus/sdpfplus/internal/format/cbf"
 	"github.com/sdpfplus/sdpfplus/internal/format/mat"
 	"github.com/sdpfplus/sdpfplus/internal/format/sdpa"
 	"github.com/sdpfplus/sdpfplus/internal/model"
@@ -14,20 +15,35 @@ import (
 // mostExpanded is the number of entries that low-rank parts may become in a layout that has none.
 const mostExpanded = 1 << 27
 
-// ChooseLayout returns the layout for a file's name: SDPA unless it ends in .mat, and then SeDuMi's
-// unless the problem needs or gains from the richer one of SDPT3.
+const richestHint = "write a .mat file with --layout " + SDPFPlus
+
+// Layouts are those that can be written.
+var Layouts = []string{SDPA, CBF, SeDuMi, SDPT3, SDPFPlus}
+
+var problemWriters = map[string]struct {
+	kind  Kind
+	write func(io.Writer, *model.Problem) error
+}{
+	SDPA: {kindSDPA, sdpa.Write}, CBF: {kindCBF, cbf.Write},
+	SeDuMi: {kindMAT, mat.WriteSeDuMi}, SDPT3: {kindMAT, mat.WriteSDPT3}, SDPFPlus: {kindMAT, mat.WriteSDPT3},
+}
+
+// ChooseLayout returns the layout for a file's name: CBF for .cbf; for .mat SeDuMi's, unless the problem
+// needs or gains from the richer one of SDPF+; and otherwise SDPA.
 func ChooseLayout(path string, p *model.Problem) string {
 	switch {
+	case promised(path) == kindCBF:
+		return CBF
 	case !hasMATName(path):
 		return SDPA
-	case len(unheld(p, SeDuMi)) > 0 || len(unheld(p, SDPT3)) == 0 && (hasLowRank(p) || p.Defaults != model.Defaults{}):
-		return SDPT3
+	case len(unheld(p, SeDuMi)) > 0 || len(unheld(p, SDPFPlus)) == 0 && (hasLowRank(p) || p.Defaults != model.Defaults{}):
+		return SDPFPlus
 	}
 	return SeDuMi
 }
 
-// WriteProblem writes a valid problem in a layout: SDPA, SeDuMi, SDPT3, or "" to choose by the name.
-// It refuses a problem that the layout cannot hold.
+// WriteProblem writes a valid problem in one of the Layouts, or in that of the name for "". It refuses a
+// problem that the layout cannot hold.
 func WriteProblem(path string, p *model.Problem, layout string) error {
 	if layout == "" {
 		layout = ChooseLayout(path, p)
@@ -36,31 +52,39 @@ func WriteProblem(path string, p *model.Problem, layout string) error {
 }
 
 // EncodeProblem is WriteProblem for a stream and a given layout.
-func EncodeProblem(out io.Writer, p *model.Problem, layout string) error {
-	if !slices.Contains([]string{SDPA, SeDuMi, SDPT3}, layout) {
-		return fmt.Errorf("unknown layout %q; the layouts are %s, %s and %s", layout, SDPA, SeDuMi, SDPT3)
+func EncodeProblem(out io.Writer, p *model.Problem, layout string) (err error) {
+	if !slices.Contains(Layouts, layout) {
+		return fmt.Errorf("unknown layout %q; the layouts are %s", layout, strings.Join(Layouts, ", "))
 	}
 	if lost := unheld(p, layout); len(lost) > 0 {
-		hint := ""
-		for _, other := range [...]string{SDPT3, SeDuMi} {
-			if len(unheld(p, other)) == 0 {
-				hint = fmt.Sprintf("; write a .mat file with --layout %s", other)
-			}
+		return fmt.Errorf("the %s layout cannot hold %s%s", layout, strings.Join(lost, ", "), layoutHint(p))
+	}
+	if layout != SDPFPlus { // the other solvers would pass over what they do not know
+		p, err = standardForm(p)
+		if err == nil {
+			p, err = expandLowRank(p)
 		}
-		return fmt.Errorf("the %s layout cannot hold %s%s", layout, strings.Join(lost, ", "), hint)
 	}
-	if layout == SDPT3 {
-		return mat.WriteSDPT3(out, p)
-	}
-	p, err := expandLowRank(p)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case layout == SeDuMi:
-		return mat.WriteSeDuMi(out, p)
 	}
-	return sdpa.Write(out, p)
+	return problemWriters[layout].write(out, p)
 }
+
+func layoutHint(p *model.Problem) string {
+	for _, layout := range [...]string{SeDuMi, SDPFPlus, SDPT3} {
+		if len(unheld(p, layout)) == 0 {
+			return "; write a .mat file with --layout " + layout
+		}
+	}
+	if len(unheld(p, CBF)) == 0 {
+		return "; write a .cbf file"
+	}
+	return ""
+}
+
+// Misnamed warns if a file's name promises another format than that of the layout.
+func Misnamed(path, layout string) []string { return NameWarnings(path, problemWriters[layout].kind) }
 
 func anyBlock(p *model.Problem, has func(b *model.Block) bool) bool {
 	for k := range p.Blocks {
@@ -89,16 +113,16 @@ func (list *phrases) addIf(applies bool, phrase string) {
 // unheld names the parts of a problem for which a layout has no place.
 func unheld(p *model.Problem, layout string) (lost phrases) {
 	has := func(kind model.Kind) bool { return anyBlock(p, func(b *model.Block) bool { return b.Kind == kind }) }
-	plain := layout != SDPT3
+	plain := layout == SDPA || layout == SeDuMi
 	lost.addIf(layout == SDPA && has(model.Free), "free variables")
 	lost.addIf(layout == SDPA && has(model.SecondOrder), "second-order cones")
-	lost.addIf(layout != SeDuMi && has(model.Rotated), "rotated cones")
+	lost.addIf(layout != SeDuMi && layout != CBF && has(model.Rotated), "rotated cones")
 	lost.addIf(plain && len(p.Lower) > 0, "inequalities")
 	lost.addIf(plain && anyBlock(p, (*model.Block).Bounded), "entrywise bounds")
 	lost.addIf(plain && len(p.Offset) > 0, "a conic constraint")
 	lost.addIf(plain && anyBlock(p, hasFace), "faces")
-	lost.addIf(plain && len(p.Terms) > 0, "a nonlinear objective")
-	lost.addIf(!plain && !mat.InSeDuMiOrder(p.Cones), "cones of Q in an order other than l, q, r")
+	lost.addIf(layout != SDPFPlus && len(p.Terms) > 0, "a nonlinear objective")
+	lost.addIf(layout == SDPFPlus && !mat.InSeDuMiOrder(p.Cones), "cones of Q in an order other than l, q, r")
 	lost.addIf(p.Custom != nil || p.ProjectP != nil || p.ProjectQ != nil, "Go functions")
 	return lost
 }
@@ -111,11 +135,15 @@ func Changes(p *model.Problem, layout string) []string {
 		flat[cones[k].Kind]++
 	}
 	var notes phrases
-	notes.addIf(p.Negated != (layout == SDPA), "the objective changes its sign: SDPA files report the value of the opposite problem")
+	notes.addIf(layout != CBF && p.Negated != (layout == SDPA), "the objective changes its sign: SDPA files report a maximum, and MAT files a minimum")
+	notes.addIf(layout != CBF && p.Constant != 0, fmt.Sprintf("the objective's constant, %v, is left out, since only CBF holds one", p.Constant))
+	notes.addIf(p.Origin != nil && p.Origin.Dual, "what is written is the dual of the file's problem, so primal_infeasible and dual_infeasible change places")
+	notes.addIf(layout != SDPFPlus && !isStandard(p),
+		"inequalities, bounds, conic constraints and faces become equalities with slack variables; the sdpf+ layout keeps them as they are")
 	notes.addIf(layout == SeDuMi && (!mat.InSeDuMiOrder(cones) || flat[model.Free] > 1 || flat[model.Nonnegative] > 1),
 		"the SeDuMi layout cannot hold the order of the blocks: they become one free block, one nonnegative block, and then q, r and s")
-	notes.addIf(layout != SDPT3 && hasLowRank(p), "low-rank parts are multiplied out, since only the sdpt3 layout holds them")
-	notes.addIf(layout != SDPT3 && p.Defaults != model.Defaults{}, "tol, maxiter and maxtime are left out, since only the sdpt3 layout holds them")
+	notes.addIf(layout != SDPFPlus && hasLowRank(p), "low-rank parts are multiplied out, since only the sdpf+ layout holds them")
+	notes.addIf(layout != SDPT3 && layout != SDPFPlus && p.Defaults != model.Defaults{}, "tol, maxiter and maxtime are left out, since the layout has no place for them")
 	notes.addIf(p.Origin != nil && (len(p.Origin.ComplexRows) > 0 ||
 		slices.ContainsFunc(p.Origin.Blocks, func(f model.FileBlock) bool { return f.Hermitian || len(f.Imaginary) > 0 })),
 		"complex data is written in its real form, in which a Hermitian block has twice the order")
@@ -135,7 +163,7 @@ func expandLowRank(p *model.Problem) (*model.Problem, error) {
 		}
 	}
 	if count > mostExpanded {
-		return nil, fmt.Errorf("the low-rank parts would become %d entries, and the limit is %d; write a .mat file with --layout sdpt3", count, mostExpanded)
+		return nil, fmt.Errorf("the low-rank parts would become %d entries, and the limit is %d; %s", count, mostExpanded, richestHint)
 	}
 	expanded := *p
 	expanded.Blocks = slices.Clone(p.Blocks)

@@ -1,7 +1,9 @@
 package format
 
 import (
+	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -11,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver"
 	"github.com/sdpfplus/sdpfplus/internal/testproblem"
 )
 
@@ -34,7 +37,7 @@ func spelled(p *model.Problem) string {
 }
 
 func TestRandomProblemsRoundTripExactly(t *testing.T) {
-	for layout, kinds := range map[string]string{SDPA: "sl", SeDuMi: "qrs", SDPT3: "sslfq"} {
+	for layout, kinds := range map[string]string{SDPA: "sl", SeDuMi: "qrs", SDPT3: "sslfq", CBF: "sqr"} {
 		for seed := range uint64(30) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			shapes := make([]testproblem.Shape, []int{1, 2, 5, 120}[seed%4])
@@ -45,8 +48,12 @@ func TestRandomProblemsRoundTripExactly(t *testing.T) {
 				slices.SortStableFunc(shapes, func(a, b testproblem.Shape) int { return int(a.Kind) - int(b.Kind) })
 				shapes = append([]testproblem.Shape{{Kind: model.Free, N: 2}, {Kind: model.Nonnegative, N: 3}}, shapes...)
 			}
+			if layout == CBF {
+				slices.SortStableFunc(shapes, func(a, b testproblem.Shape) int { return int(b.Kind) - int(a.Kind) })
+				shapes = append(shapes, testproblem.Shape{Kind: model.Nonnegative, N: 3}, testproblem.Shape{Kind: model.Free, N: 2})
+			}
 			p := testproblem.Planted(seed, 1+random.IntN(6), shapes...).Problem
-			p.Negated = layout == SDPA
+			p.Negated = layout == SDPA || layout == CBF && seed%2 == 0
 			if changes := Changes(p, layout); len(changes) > 0 || spelled(rewritten(t, p, layout)) != spelled(p) {
 				t.Errorf("%s, seed %d: the problem changed (%v)", layout, seed, changes)
 			}
@@ -65,7 +72,7 @@ func TestGeneralProblemsRoundTripExactly(t *testing.T) {
 	problems["facial"].Defaults = model.Defaults{Tol: 1e-3, MaxIter: 7, MaxTime: 1e9}
 	problems["no-constraints"] = mustRead(t, sample("forms/no-constraints.dat-s"))
 	for _, c := range testproblem.General() {
-		if len(unheld(c.Problem, SDPT3)) == 0 {
+		if len(unheld(c.Problem, SDPFPlus)) == 0 {
 			problems["built "+c.Name] = c.Problem
 		}
 	}
@@ -79,7 +86,7 @@ func TestGeneralProblemsRoundTripExactly(t *testing.T) {
 func TestLowRankPartsAreMultipliedOut(t *testing.T) {
 	p := mustRead(t, sample("forms/low-rank-objective.mat"))
 	want := testproblem.Sparse(testproblem.Outer(0, -1, testproblem.Ones(5))...)
-	for _, layout := range []string{SDPA, SeDuMi} {
+	for _, layout := range []string{SDPA, CBF, SeDuMi, SDPT3} {
 		if got := rewritten(t, p, layout).Blocks[0].C; !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: C is %v", layout, got)
 		}
@@ -93,16 +100,36 @@ func TestLayoutsSayWhatTheyCannotHold(t *testing.T) {
 	for _, c := range []struct{ file, layout, want string }{
 		{"sedumi-all-cones", SDPA, "free variables, second-order cones, rotated cones; write a .mat file with --layout sedumi"},
 		{"sedumi-all-cones", SDPT3, "rotated cones"},
-		{"bounds", SeDuMi, "entrywise bounds; write a .mat file with --layout sdpt3"},
+		{"bounds", SeDuMi, "entrywise bounds; write a .mat file with --layout sdpf+"},
 		{"inequalities", SDPA, "inequalities"},
 		{"cone-constraint", SDPA, "a conic constraint"},
 		{"facial", SeDuMi, "faces"},
 		{"nearest-huber", SDPA, "a nonlinear objective"},
+		{"nearest-huber", SDPT3, "a nonlinear objective; write a .mat file with --layout sdpf+"},
 	} {
 		dir := t.TempDir()
 		err := WriteProblem(filepath.Join(dir, "x"), mustRead(t, sample("forms/"+c.file+".mat")), c.layout)
 		if left, _ := os.ReadDir(dir); err == nil || !strings.Contains(err.Error(), "cannot hold "+c.want) || len(left) > 0 {
 			t.Errorf("%s as %s: got %v and files %v, want %q", c.file, c.layout, err, left, c.want)
+		}
+	}
+}
+
+// SDPT3 takes blk, At, C and b, and looks only at the first column of each cell.
+func TestOtherSolversGetTheWholeProblem(t *testing.T) {
+	for _, c := range testproblem.General() {
+		for _, layout := range []string{SDPT3, CBF} {
+			if len(unheld(c.Problem, layout)) > 0 {
+				continue
+			}
+			p := rewritten(t, c.Problem, layout)
+			result, err := solver.Solve(context.Background(), p, solver.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if !isStandard(p) || hasLowRank(p) || math.Abs(result.Residuals.Fval-c.Optimum) > 1e-4*(1+math.Abs(c.Optimum)) {
+				t.Errorf("%s as %s: got %v, want %v", c.Name, layout, result.Residuals.Fval, c.Optimum)
+			}
 		}
 	}
 }

@@ -20,15 +20,19 @@ type Assignment struct{ Flow, Distance dense.Matrix }
 func ReadQAPLIB(r io.Reader) (Assignment, error) {
 	var numbers []float64
 	n, besideOrder := 0, 0
-	err := eachLine(r, func(words []string) (err error) {
+	in, err := readInput(r, "#%")
+	if err != nil {
+		return Assignment{}, err
+	}
+	err = in.eachLine(func(words []string) (err error) {
 		if n == 0 {
-			if n, err = parseInteger(words[0], "the order", 1, math.MaxInt16); err != nil {
+			if n, err = in.integer(words[0], "the order", 1, math.MaxInt16); err != nil {
 				return err
 			}
 			words = words[1:]
 			besideOrder = len(words)
 		}
-		numbers, err = appendNumbers(numbers, words)
+		numbers, err = in.appendNumbers(numbers, words)
 		return err
 	})
 	if err != nil {

@@ -12,8 +12,12 @@ import (
 // ReadGraph reads a graph in Gset's format ("n m", then "u v weight") or DIMACS's ("p edge n m", then
 // "e u v"). Vertices count from 1, and a weight that is left out is 1.
 func ReadGraph(r io.Reader, budget Budget) (g Graph, warnings []string, err error) {
-	file := graphFile{budget: budget}
-	if err := eachLine(r, file.parseLine); err != nil {
+	in, err := readInput(r, "#%c")
+	if err != nil {
+		return Graph{}, nil, err
+	}
+	file := graphFile{input: in, budget: budget}
+	if err := in.eachLine(file.parseLine); err != nil {
 		return Graph{}, nil, err
 	}
 	if file.N == 0 {
@@ -38,6 +42,7 @@ func ReadGraph(r io.Reader, budget Budget) (g Graph, warnings []string, err erro
 
 type graphFile struct {
 	Graph
+	*input
 	budget          Budget
 	dimacs          bool
 	declared, loops int
@@ -45,8 +50,6 @@ type graphFile struct {
 
 func (f *graphFile) parseLine(words []string) error {
 	switch {
-	case words[0][0] == 'c':
-		return nil
 	case f.N == 0:
 		return f.parseHeader(words)
 	case !f.dimacs:
@@ -64,10 +67,10 @@ func (f *graphFile) parseHeader(words []string) (err error) {
 	if len(words) != 2 {
 		return errors.New(`expected the numbers of vertices and edges, as "n m" (Gset) or "p edge n m" (DIMACS)`)
 	}
-	if f.N, err = parseInteger(words[0], "the number of vertices", 1, math.MaxInt32); err != nil {
+	if f.N, err = f.integer(words[0], "the number of vertices", 1, math.MaxInt32); err != nil {
 		return err
 	}
-	if f.declared, err = parseInteger(words[1], "the number of edges", 0, math.MaxInt32); err != nil {
+	if f.declared, err = f.integer(words[1], "the number of edges", 0, math.MaxInt32); err != nil {
 		return err
 	}
 	return f.budget.allow(2 * (float64(f.N) + float64(f.declared)))
@@ -77,11 +80,11 @@ func (f *graphFile) parseEdge(words []string) error {
 	if len(words) < 2 || len(words) > 3 {
 		return errors.New("an edge is two vertices and, if it has one, a weight")
 	}
-	u, errFrom := parseInteger(words[0], "a vertex", 1, f.N)
-	v, errTo := parseInteger(words[1], "a vertex", 1, f.N)
+	u, errFrom := f.integer(words[0], "a vertex", 1, f.N)
+	v, errTo := f.integer(words[1], "a vertex", 1, f.N)
 	weight, errWeight := 1.0, error(nil)
 	if len(words) == 3 {
-		weight, errWeight = parseNumber(words[2])
+		weight, errWeight = f.number(words[2])
 	}
 	if err := cmp.Or(errFrom, errTo, errWeight); err != nil {
 		return err

@@ -1,8 +1,6 @@
 package generate
 
 import (
-	"bufio"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/text"
 )
 
 // asymmetry is the relative difference between mirror entries that rounding can explain.
@@ -27,24 +27,25 @@ func (t Table) set(i, j int, value float64) { t.Values[i*t.N+j], t.Values[j*t.N+
 // ReadTable reads a symmetric matrix whose cells are separated by commas, semicolons, tabs or spaces.
 // It may have a row of names, a column of names, or both, as R and pandas write them.
 func ReadTable(r io.Reader) (Table, error) {
-	rows, err := readRecords(r)
+	in, err := readInput(r, "")
 	if err != nil {
 		return Table{}, err
 	}
+	rows := withoutMargins(slices.Collect(in.Rows()))
 	if len(rows) == 0 {
 		return Table{}, errors.New("the file holds no matrix")
 	}
 	rows, names, labelled := splitNames(rows)
 	t := Table{N: len(rows), Names: names}
 	for _, row := range rows {
-		if len(row.cells) != t.N+labelled {
+		if len(row.Cells) != t.N+labelled {
 			return Table{}, fmt.Errorf("line %d: the matrix must be square, but it has %d rows and this one has %d entries",
-				row.line, t.N, len(row.cells)-labelled)
+				row.Line, t.N, len(row.Cells)-labelled)
 		}
-		for k := labelled; k < len(row.cells); k++ {
-			value, err := parseNumber(row.cells[k])
+		for k := labelled; k < len(row.Cells); k++ {
+			value, err := in.number(row.Cells[k])
 			if err != nil {
-				return Table{}, fmt.Errorf("line %d, cell %d: %w", row.line, k+1, err)
+				return Table{}, fmt.Errorf("line %d, cell %d: %w", row.Line, k+1, err)
 			}
 			t.Values = append(t.Values, value)
 		}
@@ -52,75 +53,40 @@ func ReadTable(r io.Reader) (Table, error) {
 	return t, t.symmetrize()
 }
 
-type record struct {
-	line  int
-	cells []string
-}
-
-func readRecords(r io.Reader) ([]record, error) {
-	buffered := bufio.NewReader(r)
-	first, err := buffered.ReadString('\n')
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
+// withoutMargins removes a caption above a sheet, and the empty columns to its left.
+func withoutMargins(rows []text.Row) []text.Row {
+	isFilled := func(cell string) bool { return cell != "" }
+	for len(rows) > 2 && len(rows[0].Cells) == slices.IndexFunc(rows[0].Cells, isFilled)+1 && !slices.ContainsFunc(rows[0].Cells, isEntry) {
+		rows = rows[1:]
 	}
-	first = strings.TrimPrefix(first, byteOrderMark)
-	reader := csv.NewReader(io.MultiReader(strings.NewReader(first), buffered))
-	reader.Comma, reader.FieldsPerRecord = separator(first), -1
-	reader.TrimLeadingSpace = reader.Comma != '\t'
-	var rows []record
-	for {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return rows, nil
-		} else if err != nil {
-			return nil, err
-		}
-		for k := range cells {
-			cells[k] = strings.TrimSpace(cells[k])
-		}
-		if last := len(cells) - 1; cells[last] == "" {
-			cells = cells[:last] // after a separator that ends the line
-		}
-		if line, _ := reader.FieldPos(0); len(cells) > 0 {
-			rows = append(rows, record{line, cells})
-		}
+	margin := math.MaxInt
+	for _, row := range rows {
+		margin = min(margin, slices.IndexFunc(row.Cells, isFilled))
 	}
-}
-
-// separator returns the first of the usual ones that a line has outside quotes.
-func separator(line string) rune {
-	parts := strings.Split(line, `"`)
-	for _, candidate := range "\t;," {
-		for k := 0; k < len(parts); k += 2 {
-			if strings.ContainsRune(parts[k], candidate) {
-				return candidate
-			}
-		}
+	for k := range rows {
+		rows[k].Cells = rows[k].Cells[margin:]
 	}
-	if strings.Contains(line, " ") {
-		return ' '
-	}
-	return ','
+	return rows
 }
 
 // splitNames removes a row of names, and says how many cells of each other row are a name. A line or
 // column counts as names only if it has no number at all, or if the two agree, after an empty corner, on
 // names and whole numbers. So a mistyped entry cannot cost the matrix a variable.
-func splitNames(rows []record) (body []record, names []string, labelled int) {
-	header := rows[0].cells
+func splitNames(rows []text.Row) (body []text.Row, names []string, labelled int) {
+	header := rows[0].Cells
 	if len(rows) == 1 || isEntry(header[0]) {
 		return rows, nil, 0
 	}
 	column := make([]string, len(rows))
 	for i, row := range rows {
-		column[i] = row.cells[0]
+		column[i] = row.Cells[0]
 	}
 	n := len(rows) - 1
 	switch {
 	case header[0] == "" && slices.Equal(header, column) && !slices.ContainsFunc(header, isFraction):
 		return rows[1:], header[1:], 1
 	case !slices.ContainsFunc(header, isEntry) && len(header) >= n:
-		return rows[1:], header[len(header)-n:], min(max(len(rows[1].cells)-n, 0), 1)
+		return rows[1:], header[len(header)-n:], min(max(len(rows[1].Cells)-n, 0), 1)
 	case !slices.ContainsFunc(column, isEntry):
 		return rows, column, 1
 	}
@@ -130,10 +96,10 @@ func splitNames(rows []record) (body []record, names []string, labelled int) {
 // isEntry reports whether a cell is a number or the mark of a missing one.
 func isEntry(cell string) bool {
 	_, err := strconv.ParseFloat(cell, 64)
-	return err == nil || cell == "NA" || cell == "#N/A" || cell == "#DIV/0!"
+	return err == nil || text.IsNumber(cell) || cell == "NA" || cell == "#N/A" || cell == "#DIV/0!"
 }
 
-func isFraction(cell string) bool { return isEntry(cell) && strings.Contains(cell, ".") }
+func isFraction(cell string) bool { return isEntry(cell) && strings.ContainsAny(cell, ".,") }
 
 func (t Table) symmetrize() error {
 	for i := range t.N {

@@ -1,44 +1,69 @@
 package generate
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"math"
-	"strconv"
 	"strings"
+
+	"github.com/sdpfplus/sdpfplus/internal/format/limit"
+	"github.com/sdpfplus/sdpfplus/internal/format/text"
 )
 
-const byteOrderMark = "\ufeff"
-
-// eachLine calls visit with the words of each line that has any, and puts the line's number before
-// an error. Lines that start with # or % are comments.
-func eachLine(r io.Reader, visit func(words []string) error) error {
-	lines := bufio.NewScanner(r)
-	lines.Buffer(nil, math.MaxInt32)
-	for number := 1; lines.Scan(); number++ {
-		words := strings.Fields(strings.TrimPrefix(lines.Text(), byteOrderMark))
-		if len(words) == 0 || words[0][0] == '#' || words[0][0] == '%' {
-			continue
-		}
-		if err := visit(words); err != nil {
-			return fmt.Errorf("line %d: %w", number, err)
-		}
-	}
-	return lines.Err()
+// input is a file of numbers, with the decimal mark that they use.
+type input struct {
+	*text.Sheet
+	mark    rune
+	guessed bool
 }
 
-func parseNumber(word string) (float64, error) {
-	value, err := strconv.ParseFloat(word, 64)
-	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+// readInput takes lines that start with one of the characters in comments for comments.
+func readInput(r io.Reader, comments string) (*input, error) {
+	content, err := text.ReadAll(r, limit.Sheet)
+	if err != nil {
+		return nil, err
+	}
+	in := &input{Sheet: text.NewSheet(content, comments)}
+	in.mark, in.guessed = in.DecimalMark(func(yield func(string) bool) {
+		for row := range in.Rows() {
+			for _, word := range row.Words() {
+				if !yield(word) {
+					return
+				}
+			}
+		}
+	})
+	return in, nil
+}
+
+// eachLine calls visit with the words of each line that has any, and puts the line's number before an error.
+func (in *input) eachLine(visit func(words []string) error) error {
+	for row := range in.Rows() {
+		if words := row.Words(); len(words) > 0 {
+			if err := visit(words); err != nil {
+				return fmt.Errorf("line %d: %w", row.Line, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (in *input) number(word string) (float64, error) {
+	n, ok := text.ParseNumber(word, in.mark)
+	switch {
+	case !ok && text.IsNumber(word):
+		return 0, fmt.Errorf("%.40q does not have %q as its decimal mark, as other numbers do", word, in.mark)
+	case !ok:
 		return 0, fmt.Errorf("%.40q is not a finite number", word)
+	case in.guessed && strings.Contains(word, ","):
+		return 0, fmt.Errorf("the comma in %.40q may mark decimals or thousands; write a point, or leave it out", word)
 	}
-	return value, nil
+	return n.Value, nil
 }
 
-func appendNumbers(numbers []float64, words []string) ([]float64, error) {
+func (in *input) appendNumbers(numbers []float64, words []string) ([]float64, error) {
 	for _, word := range words {
-		value, err := parseNumber(word)
+		value, err := in.number(word)
 		if err != nil {
 			return nil, err
 		}
@@ -47,18 +72,22 @@ func appendNumbers(numbers []float64, words []string) ([]float64, error) {
 	return numbers, nil
 }
 
-func parseInteger(word, what string, least, most int) (int, error) {
-	value, err := strconv.Atoi(word)
-	if err != nil || value < least || value > most {
+func (in *input) integer(word, what string, least, most int) (int, error) {
+	value, err := in.number(word)
+	if err != nil || value != math.Trunc(value) || value < float64(least) || value > float64(most) {
 		return 0, fmt.Errorf("%s must be a whole number from %d to %d, not %.40q", what, least, most, word)
 	}
-	return value, nil
+	return int(value), nil
 }
 
-// ReadNumbers reads a list of numbers, separated by white space.
+// ReadNumbers reads a list of numbers, on any number of lines.
 func ReadNumbers(r io.Reader) (numbers []float64, err error) {
-	err = eachLine(r, func(words []string) (err error) {
-		numbers, err = appendNumbers(numbers, words)
+	in, err := readInput(r, "#%")
+	if err != nil {
+		return nil, err
+	}
+	err = in.eachLine(func(words []string) (err error) {
+		numbers, err = in.appendNumbers(numbers, words)
 		return err
 	})
 	return numbers, err

@@ -23,6 +23,7 @@ type Job struct {
 
 	Solution string // where to save the solution, if anywhere
 	Slack    bool   // whether to save S with it
+	Primal   bool   // whether to save X in full
 
 	// Checkpoint is where to save the current point every CheckpointEvery, if anywhere. If it is not
 	// Solution, it also takes the point of an interrupted solve, and goes once the solve has ended.
@@ -155,14 +156,19 @@ func (r *run) save(problem *sdpfplus.Problem, result *sdpfplus.Result) error {
 	if result.Status == sdpfplus.Interrupted && r.Checkpoint != "" {
 		path = r.Checkpoint
 	}
-	options := sdpfplus.WriteOptions{Result: result, Slack: r.Slack}
-	if need := slackBytes(r.record.Size); r.Slack && r.Settings.MaxMemory > 0 && need > float64(r.Settings.MaxMemory) {
-		options.Slack = false
-		r.warn(fmt.Sprintf("S is left out of the solution file: it needs %.0f MiB, more than --max-memory", need/(1<<20)))
+	options, inFull, need := sdpfplus.WriteOptions{Result: result, Slack: r.Slack, Primal: r.Primal}, "S is", fullBytes(r.record.Size)
+	if r.Slack && r.Primal {
+		inFull, need = "X and S are", 2*need
+	} else if r.Primal {
+		inFull = "X is"
+	}
+	if (r.Slack || r.Primal) && r.Settings.MaxMemory > 0 && need > float64(r.Settings.MaxMemory) {
+		options.Slack, options.Primal = false, false
+		r.warn(fmt.Sprintf("%s left out of the solution file: it needs %.0f MiB, more than --max-memory", inFull, need/(1<<20)))
 	}
 	err := r.write(problem, path, result.Solution, options)
-	if err != nil && options.Slack {
-		r.warn("S is left out of the solution file: " + err.Error())
+	if err != nil && (options.Slack || options.Primal) {
+		r.warn(inFull + " left out of the solution file: " + err.Error())
 		err = r.write(problem, path, result.Solution, sdpfplus.WriteOptions{Result: result})
 	}
 	if err != nil {
@@ -181,8 +187,8 @@ func (r *run) removeCheckpoint() {
 	}
 }
 
-// slackBytes is the memory that S takes, and its copy in the file's own form.
-func slackBytes(size *record.Size) float64 {
+// fullBytes is the memory that X or S takes in full, and its copy in the file's own form.
+func fullBytes(size *record.Size) float64 {
 	entries := 0.0
 	for _, block := range size.Blocks {
 		if block.Cone == sdpfplus.Semidefinite.String() {

@@ -3,11 +3,24 @@ package model
 // Origin relates a problem to a file whose blocks or rows are not the problem's own, so that
 // solutions can be stored in the file's terms. Solvers ignore it.
 type Origin struct {
-	Blocks []FileBlock
+	Blocks []FileBlock // nil if they are the problem's own
 	// ComplexRows lists the file's complex equalities. Their imaginary parts are the last rows of the
 	// problem, in this order.
 	ComplexRows []int
+	// Dual is set if the problem is the dual of the one that the file states.
+	Dual bool
+	// Scalars says where the scalar variables of a CBF file went, in their order.
+	Scalars []Segment
 }
+
+// Segment is N consecutive values: Sign times the entries of a block from First on. With Sign 0 they are zero.
+type Segment struct {
+	Block, First, N int
+	Sign            float64
+}
+
+// InY is the Block of a segment that lies in the multipliers y.
+const InY = -1
 
 // FileBlock is one block of a file. It became Count consecutive blocks of the problem.
 type FileBlock struct {

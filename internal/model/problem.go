@@ -89,6 +89,7 @@ type Problem struct {
 
 	// Negated is set when the file's own objective is −f, as in the SDPA format.
 	Negated  bool
+	Constant float64 // what the file's objective adds; solvers ignore it
 	Defaults Defaults
 	Origin   *Origin // nil if the blocks and rows are the file's own
 }
@@ -113,10 +114,21 @@ func (p *Problem) HasSets() bool {
 	return len(p.Lower) > 0 || len(p.Offset) > 0 || p.ProjectP != nil
 }
 
-// FileObjective converts a value of f to the sign that the problem's file uses.
+// FileObjective converts a value of f to the sign and the constant of the problem's file.
 func (p *Problem) FileObjective(f float64) float64 {
 	if p.Negated && f != 0 {
-		return -f
+		f = -f
 	}
-	return f
+	return f + p.Constant
+}
+
+// FileStatus converts a status to the terms of the problem's file, or back.
+func (p *Problem) FileStatus(status Status) Status {
+	switch dual := p.Origin != nil && p.Origin.Dual; {
+	case dual && status == PrimalInfeasible:
+		return DualInfeasible
+	case dual && status == DualInfeasible:
+		return PrimalInfeasible
+	}
+	return status
 }

@@ -8,14 +8,10 @@ import (
 	"io"
 	"os"
 	"slices"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/format"
+	"github.com/sdpfplus/sdpfplus/internal/format/text"
 )
 
 // maxFileSize bounds a file of results or expectations: about half a million records.
@@ -50,35 +46,27 @@ func ReadText(path string) ([]byte, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	defer plain.Close()
-	text, err := io.ReadAll(io.LimitReader(transform.NewReader(plain, unicode.BOMOverride(transform.Nop)), maxFileSize+1))
-	switch {
-	case err != nil:
+	content, err := text.ReadAll(plain, maxFileSize)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
-	case len(text) > maxFileSize:
-		return nil, fmt.Errorf("%s: larger than the limit of %d MiB", path, maxFileSize>>20)
-	case !utf8.Valid(text) && !IsJSON(text):
-		return charmap.Windows1252.NewDecoder().Bytes(text)
 	}
-	return text, nil
+	return content, nil
 }
-
-// IsJSON reports whether the text begins as a results file does.
-func IsJSON(text []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) }
 
 // Parse reads a sequence of records. A last one that is cut short, as a kill leaves it, is passed
 // over with a warning; any other damage is an error.
-func Parse(path string, text []byte) (*File, error) {
+func Parse(path string, content []byte) (*File, error) {
 	file := new(File)
-	if len(bytes.TrimSpace(text)) > 0 && !IsJSON(text) {
+	if len(bytes.TrimSpace(content)) > 0 && !text.IsJSON(content) {
 		return nil, fmt.Errorf("%s: not a results file, which holds one JSON object a line", path)
 	}
-	for decoder := json.NewDecoder(bytes.NewReader(text)); ; {
-		rest := bytes.TrimLeft(text[decoder.InputOffset():], " \t\r\n")
+	for decoder := json.NewDecoder(bytes.NewReader(content)); ; {
+		rest := bytes.TrimLeft(content[decoder.InputOffset():], " \t\r\n")
 		if len(rest) == 0 {
 			return file, nil
 		}
 		place := func() string {
-			return fmt.Sprintf("%s:%d", path, 1+bytes.Count(text[:len(text)-len(rest)], []byte("\n")))
+			return fmt.Sprintf("%s:%d", path, 1+bytes.Count(content[:len(content)-len(rest)], []byte("\n")))
 		}
 		var source json.RawMessage
 		if err := decoder.Decode(&source); err != nil {

@@ -65,6 +65,9 @@ func locate(path string) (target, error) {
 	}
 	// A rename would get round the protection of a read-only file.
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if inUse(err) && !errors.Is(err, fs.ErrPermission) { // the rename waits for the reader
+		return target{followLinks(path), info}, nil
+	}
 	if err != nil {
 		return target{}, err
 	}
@@ -120,7 +123,7 @@ func (t target) write(fill func(io.Writer) error) error {
 	if err = errors.Join(err, file.Close()); err != nil {
 		return err
 	}
-	return os.Rename(file.Name(), t.path)
+	return Rename(file.Name(), t.path)
 }
 
 func fillBuffered(file *os.File, fill func(io.Writer) error) error {

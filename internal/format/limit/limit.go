@@ -12,11 +12,16 @@ const (
 	Count        = 1_000_000_000 // constraints, blocks, or rows of one block
 	Decompressed = 64 << 30      // bytes that one compressed stream may expand to
 	Line         = 1 << 30       // bytes in one line of text
+	Sheet        = 1 << 30       // bytes in a graph or a table
 	Filler       = 64 << 20      // bytes of comments and blank lines in a row
 	Window       = 256 << 20     // bytes of history that a decompressor may ask for
 	Layers       = 4             // compressed files inside one another
 	Nesting      = 16            // cells and structs inside one another
 )
+
+// BlockBytes is the least memory that any command needs for one block, however small: its own record, and
+// what presolve, the writers and the reports keep for it.
+const BlockBytes = 2 << 10
 
 // A sparse vector may be written out in full up to this size plus this multiple of the data read.
 const (

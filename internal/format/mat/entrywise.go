@@ -20,6 +20,9 @@ func (c *cellReader) fields(g *group, v value, merge func(a, b float64) (float64
 	if err := v.checkReal(); err != nil || v.Empty() {
 		return fields, err
 	}
+	if !g.matrix && !v.Vector() && v.Len() == g.rows.size() && v.Len() <= math.MaxInt32 { // SDPNAL+ keeps the shape of a matrix of scalar variables
+		v.Array = v.AsColumn()
+	}
 	if v.Len() == 1 || g.fits(v) && v.isZero() {
 		constant := 0.0
 		for e := range v.Nonzeros() {
@@ -82,21 +85,17 @@ func (c *cellReader) bounds() error {
 	return nil
 }
 
-// boundCells takes L or U. Outside a cell these names are too common in workspaces to be trusted,
-// except for SDPNAL+'s way of asking for nonnegative matrices, L = 0.
+// boundCells takes L or U as a cell, or SDPNAL+'s way of asking for nonnegative matrices, L = 0.
 func (c *cellReader) boundCells(v value) ([]value, error) {
-	if v.Empty() || v.Class == matfile.Cell {
-		cells, _, err := perGroup(v, len(c.groups))
-		return cells, err
-	}
-	cells := make([]value, len(c.groups))
-	if v.name == c.optional("L").name && v.Len() == 1 && v.isZero() {
+	if v.name == c.optional("L").name && !v.Empty() && v.Len() == 1 && v.isZero() {
 		c.warnf("%s = 0 is taken as a lower bound on every entry of every block", v.name)
-		return slices.Repeat([]value{v}, len(cells)), nil
+		return slices.Repeat([]value{v}, len(c.groups)), nil
 	}
-	c.warnf("%s is %s, not a cell, and is ignored; if it holds bounds, make it a cell with an entry for each block", v.name, v.Describe())
-	return cells, nil
+	cells, _, err := perGroup(v, len(c.groups))
+	return cells, err
 }
+
+var termFields = []string{"loss", "weight", "delta", "block", "H", "target", "Tt"}
 
 func (c *cellReader) terms() error {
 	v := c.optional("objective")
@@ -108,7 +107,7 @@ func (c *cellReader) terms() error {
 	case v.Class == matfile.Function:
 		return v.mustBe("a cell of structs, because MATLAB code cannot be run; the Go package takes any objective")
 	case v.Class != matfile.Cell:
-		c.warnf("%s is %s, not a cell of terms, and is ignored", v.name, v.Describe())
+		return v.mustBe("a cell of terms")
 	}
 	for k := range v.Cells {
 		if err := c.term(v.cell(k)); err != nil {
@@ -123,7 +122,7 @@ func (c *cellReader) term(v value) error {
 		return v.mustBe("a struct with the field loss")
 	}
 	for _, f := range v.Fields {
-		if known := []string{"loss", "weight", "delta", "block", "H", "target", "Tt"}; !slices.Contains(known, f.Name) {
+		if !slices.Contains(termFields, f.Name) {
 			c.warnf("%s is ignored; the fields of a term are loss, weight, delta, block, H, target and Tt", v.field(f.Name).name)
 		}
 	}

@@ -158,7 +158,7 @@ func readKind(v value) (model.Kind, error) {
 	switch {
 	case err != nil:
 		return 0, err
-	case word == "u":
+	case word == "u" || word == "symm": // SDPNAL+ solves the latter as n² free variables
 		return model.Free, nil
 	case word == "s" || word == "l" || word == "q" || word == "r" || word == "f":
 		return model.Kind(word[0]), nil

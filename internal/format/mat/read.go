@@ -2,10 +2,10 @@
 package mat
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"unsafe"
@@ -23,7 +23,6 @@ const (
 
 const (
 	entryBytes = int64(unsafe.Sizeof(model.Entry{}))
-	blockBytes = int64(unsafe.Sizeof(model.Block{}))
 	mapBytes   = int64(unsafe.Sizeof(model.Map{}))
 )
 
@@ -45,34 +44,37 @@ func (r *reader) warnf(format string, args ...any) {
 	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }
 
-func isProblemVariable(name string) bool {
+// Source reads the variables of a file in any container.
+type Source func(wanted matfile.Selector) (matfile.Variables, error)
+
+func isProblemVariable(name string, outline *matfile.Array) bool {
 	switch name {
-	case "A", "At", "b", "c", "C", "K", "blk", "par", roundingName, "K_f", "K_l", "K_q", "K_r", "K_s",
-		"Bt", "l", "u", "L", "U", "Ht", "h", "Q", "Af", "objective", "pfun", "Hpfun", "tol", "maxiter", "maxtime":
+	case "A", "At", "b", "c", "C", "K", "blk", "Avec", "par", roundingName, "K_f", "K_l", "K_q", "K_r", "K_s", "pfun", "Hpfun", barrierName:
 		return true
+	case "OPTIONS":
+		return outline.Class == matfile.Struct
 	}
-	return false
+	return mayBeOptional(name, outline)
 }
 
 // Read reads a problem, finding its layout from the variables at the top level or inside one struct.
-func Read(ctx context.Context, source io.Reader, budget *limit.Budget) (*File, error) {
-	vars, version, err := matfile.Read(source, isProblemVariable, budget)
+func Read(ctx context.Context, source Source, budget *limit.Budget) (*File, error) {
+	vars, err := source(isProblemVariable)
 	if err != nil {
 		return nil, err
 	}
 	r := &reader{ctx: ctx, budget: budget}
-	if version == matfile.Version4 {
-		if err := r.supplyCones(&vars); err != nil {
-			return nil, err
-		}
-	}
-	found, err := r.locate(value{Array: matfile.NewStruct(vars)})
+	file := value{Array: matfile.NewStruct(withFlatCones(vars))}
+	found, err := r.locate(file)
 	if err != nil {
 		return nil, err
 	}
 	read := r.sedumi
 	if found.layout == SDPT3 {
-		read = r.sdpt3
+		read, err = r.sdpt3, cmp.Or(refuseBarrier(file), refuseBarrier(found.scope))
+	}
+	if err != nil {
+		return nil, err
 	}
 	p, err := read(found.scope)
 	if err != nil {
@@ -88,6 +90,15 @@ type candidate struct {
 	missing []string
 }
 
+// completable reports whether all that is missing is one of the arguments that SeDuMi can do without: c, or
+// else K. With a cost called C the latter is more likely a file that has lost its blk.
+func (c candidate) completable() bool {
+	if c.layout != SeDuMi || len(c.missing) != 1 || c.scope.field("blk").is(matfile.Cell) {
+		return false
+	}
+	return c.missing[0] == c.scope.field("c").name || c.missing[0] == c.scope.field("K").name && c.scope.field("c").Array != nil
+}
+
 // candidates tries each layout on a scope. Either of two names will do for some variables.
 func candidates(scope value) []candidate {
 	lacks := func(layout string, needs ...[]string) candidate {
@@ -100,8 +111,8 @@ func candidates(scope value) []candidate {
 		return c
 	}
 	sedumi := lacks(SeDuMi, []string{"A", "At"}, []string{"b"}, []string{"c", "C"}, []string{"K"})
-	sdpt3 := lacks(SDPT3, []string{"blk"}, []string{"At", "A"}, []string{"C", "c", "objective"}, []string{"b"})
-	if scope.field("At").is(matfile.Cell) || scope.field("C").is(matfile.Cell) ||
+	sdpt3 := lacks(SDPT3, []string{"blk"}, []string{"At", "Avec", "A"}, []string{"C", "c", "objective"}, []string{"b"})
+	if scope.field("At").is(matfile.Cell) || scope.field("Avec").is(matfile.Cell) || scope.field("C").is(matfile.Cell) ||
 		scope.field("blk").is(matfile.Cell) && !scope.field("K").is(matfile.Struct) {
 		return []candidate{sdpt3, sedumi}
 	}
@@ -117,12 +128,12 @@ func (r *reader) locate(file value) (candidate, error) {
 	}
 	slices.SortStableFunc(all, func(a, b candidate) int { return len(a.missing) - len(b.missing) })
 	best := all[0]
-	if len(best.missing) > 0 {
+	if len(best.missing) > 0 && !best.completable() {
 		return best, explainMissing(file, best)
 	}
 	for _, other := range all[1:] {
 		switch {
-		case len(other.missing) > 0 || other.scope.name == best.scope.name:
+		case len(other.missing) > len(best.missing) || len(other.missing) > 0 && !other.completable() || other.scope.name == best.scope.name:
 		case best.scope.name == "":
 			r.warnf("the problem at the top level is read, and the one in the struct %s is ignored", other.scope.name)
 		default:

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 
@@ -13,12 +12,21 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
-func isSolutionVariable(name string) bool {
-	switch name {
-	case "format_version", "R", "X", "x", "y", "y_inequality", "y_conic", "y_bound", "lamk", "resume", "status":
-		return true
+// solutionVariables selects what a solution is read from. X is not needed if its factors came first.
+func solutionVariables() matfile.Selector {
+	factored := false
+	return func(name string, outline *matfile.Array) bool {
+		switch name {
+		case "R":
+			factored = factored || outline.Class == matfile.Cell
+			return true
+		case "X":
+			return !factored
+		case "format_version", "x", "y", "y_inequality", "y_conic", "y_bound", "lamk", "resume", "status":
+			return true
+		}
+		return false
 	}
-	return false
 }
 
 // solutionReader takes a file's variables to the blocks of a problem.
@@ -31,8 +39,8 @@ type solutionReader struct {
 
 // ReadSolution reads what WriteSolution writes, and also SeDuMi's x and y and SDPT3's X and y. From
 // these two a semidefinite block comes with rank 0 and holds X in full. The status may be empty.
-func ReadSolution(ctx context.Context, source io.Reader, p *model.Problem, budget *limit.Budget) (*model.Solution, model.Status, error) {
-	vars, _, err := matfile.Read(source, isSolutionVariable, budget)
+func ReadSolution(ctx context.Context, source Source, p *model.Problem, budget *limit.Budget) (*model.Solution, model.Status, error) {
+	vars, err := source(solutionVariables())
 	if err != nil {
 		return nil, "", err
 	}
@@ -68,37 +76,47 @@ func (r *solutionReader) point() error {
 }
 
 // eachBlock visits a cell that has an entry for each block of the problem's file.
-func (r *solutionReader) eachBlock(v value, visit func(f model.FileBlock, g *group, v value) error) error {
+func (r *solutionReader) eachBlock(v value, visit blockVisitor) error {
 	files := fileBlocks(r.problem)
 	cells, second, err := perGroup(v, len(files))
 	if err != nil || v.Empty() || second[0].Array != nil {
 		return v.mustBe("a cell with an entry for each of the problem's %d blocks", len(files))
 	}
 	for k, f := range files {
-		if f.Count == 0 {
-			continue
-		}
-		g := newGroup(r.problem.Blocks, f.First, f.Count)
-		if g.rows[f.Count] -= ownImaginary(f); f.Hermitian {
-			g.rows[1] /= 2
-		}
-		if !f.Hermitian && len(f.Imaginary) == 0 {
-			err = cells[k].checkReal()
-		}
-		if err == nil {
-			err = visit(f, &g, cells[k])
-		}
-		if err != nil {
+		if err := r.visit(f, cells[k], visit); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// blockVisitor takes the value of one block of the problem's file.
+type blockVisitor func(f model.FileBlock, g *group, v value) error
+
+func (r *solutionReader) visit(f model.FileBlock, v value, visit blockVisitor) error {
+	if f.Count == 0 {
+		return nil
+	}
+	if err := v.checkReal(); err != nil && (!f.Hermitian && len(f.Imaginary) == 0 || !v.Numeric()) {
+		return err
+	}
+	return visit(f, new(r.group(f)), v)
+}
+
+// group returns a block in the size that the file gives it.
+func (r *solutionReader) group(f model.FileBlock) group {
+	g := newGroup(r.problem.Blocks, f.First, f.Count)
+	g.rows[f.Count] -= ownImaginary(f)
+	if f.Hermitian {
+		g.rows[1] /= 2
+	}
+	return g
+}
+
 // full reads a vector, or a matrix that is not factored.
 func (r *solutionReader) full(f model.FileBlock, g *group, v value) error {
 	if f.Hermitian {
-		return fmt.Errorf("%s belongs to a Hermitian block, which is read only as a factor in R", v.name)
+		return r.hermitian(f.First, g, v)
 	}
 	parts, err := r.split(g, v)
 	if err != nil {
@@ -117,6 +135,25 @@ func (r *solutionReader) full(f model.FileBlock, g *group, v value) error {
 		b.Data[part.At] = model.Field(im).At(part.Of, 0)
 	}
 	return err
+}
+
+// hermitian turns X = P + iQ into the real block [P −Q; Q P]/2.
+func (r *solutionReader) hermitian(block int, g *group, v value) error {
+	if !g.fits(v) {
+		return v.mustBe("%s", g.shape())
+	}
+	if err := reserveFull(r.budget, r.problem.Blocks[block].Len()); err != nil {
+		return fmt.Errorf("%s: %w", v.name, err)
+	}
+	n := v.Rows
+	z := make([]float64, 4*n*n)
+	for e := range v.Nonzeros() {
+		top, bottom := z[e.Row*2*n:], z[(n+e.Row)*2*n:]
+		top[e.Col], top[n+e.Col] = e.Real/2, -e.Imag/2
+		bottom[e.Col], bottom[n+e.Col] = e.Imag/2, e.Real/2
+	}
+	r.solution.Blocks[block].Data = z
+	return nil
 }
 
 // factor gives each block of the group the columns of R that touch its rows.
@@ -155,22 +192,33 @@ func (r *solutionReader) factor(f model.FileBlock, g *group, v value) error {
 
 // flat reads SeDuMi's x: all the blocks in full, one after another.
 func (r *solutionReader) flat(v value) error {
-	values, err := v.vector(r.budget)
-	if err != nil {
-		return err
+	files := fileBlocks(r.problem)
+	if slices.ContainsFunc(files, func(f model.FileBlock) bool { return f.Count != 1 }) {
+		files = ownBlocks(r.problem)
 	}
+	re, im, err := v.parts(r.budget)
 	total := 0
-	for k := range r.problem.Blocks {
-		n := r.problem.Blocks[k].Len()
-		if total <= len(values) && n <= len(values)-total {
-			r.solution.Blocks[k].Data = values[total : total+n]
+	for _, f := range files {
+		g := r.group(f)
+		part := value{matfile.Matrix(g.rows.size(), 1, nil), v.name}
+		if g.matrix {
+			part.Cols = part.Rows
 		}
-		total = min(total+n, math.MaxInt64/2)
+		first := total
+		total = min(total+part.Len(), math.MaxInt64/2)
+		if err != nil || total > len(re) {
+			continue
+		}
+		part.Real = re[first:total]
+		if im != nil {
+			part.Imag = im[first:total]
+		}
+		err = r.visit(f, part, r.full)
 	}
-	if total != len(values) {
+	if err == nil && (total != len(re) || !v.Vector()) {
 		return v.mustBe("a vector of the problem's %d variables", total)
 	}
-	return nil
+	return err
 }
 
 func (r *solutionReader) multipliers() (err error) {

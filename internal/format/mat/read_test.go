@@ -39,13 +39,15 @@ func structOf(fields ...arrays) *matfile.Array {
 	return matfile.NewStruct(vars)
 }
 
-func encoded(t *testing.T, vars ...arrays) *bytes.Buffer {
+func encoded(t *testing.T, vars ...arrays) Source {
 	t.Helper()
 	var out bytes.Buffer
 	if err := matfile.Write(&out, "", structOf(vars...).Fields); err != nil {
 		t.Fatal(err)
 	}
-	return &out
+	return func(wanted matfile.Selector) (matfile.Variables, error) {
+		return matfile.Read(&out, wanted, new(limit.Budget))
+	}
 }
 
 // Both minimise 2·X₁₂ over the matrices of order 2 with trace 1.
@@ -63,6 +65,10 @@ func baseProblem() *model.Problem {
 		C: model.Map{Entries: []model.Entry{{J: 1, Value: 1}}},
 		A: model.Map{Entries: []model.Entry{{Value: 1}, {I: 1, J: 1, Value: 1}}},
 	}}}
+}
+
+func onDiagonal(i int32, value float64) model.Map {
+	return model.Map{Entries: []model.Entry{{I: i, J: i, Value: value}}}
 }
 
 func TestAcceptedForms(t *testing.T) {
@@ -99,6 +105,20 @@ func TestAcceptedForms(t *testing.T) {
 		"sparse low rank": {base: sdpt3Base, extra: arrays{"At": cells(1, column(1, 0, 0), &matfile.Array{
 			Class: matfile.Sparse, Rows: 4, Cols: 1, Start: []int32{0, 3}, Index: []int32{0, 2, 3}, Real: []float64{1, 2, 0.25},
 		})}},
+		"Avec":       {base: sdpt3Base, extra: arrays{"At": nil, "Avec": sdpt3Base["At"]}},
+		"no barrier": {base: sdpt3Base, extra: arrays{"OPTIONS": structOf(arrays{"parbarrier": cells(1, row(0))})}},
+		"no c":       {sedumiBase, arrays{"c": nil}, func(_ *model.Problem, b *model.Block) { b.C = model.Map{} }, "there is no c"},
+		"no K": {sedumiBase, arrays{"K": nil}, func(_ *model.Problem, b *model.Block) {
+			*b = model.Block{Kind: model.Nonnegative, N: 4, C: onDiagonal(1, 2), A: onDiagonal(0, 1)}
+			b.A.Entries = append(b.A.Entries, onDiagonal(3, 1).Entries...)
+		}, "read as a linear program"},
+		"symm with matrix bounds": {sdpt3Base, arrays{
+			"blk": cells(1, matfile.String("symm"), row(4)), "At": cells(1, column(0, 0, 0, 1)), "C": cells(1, column(0, 2, 0, 0)),
+			"U": cells(1, matfile.Matrix(2, 2, []float64{1, 2, 3, 4})),
+			"L": cells(1, matfile.NewSparse(2, 2, slices.Values([]matfile.Element{{Row: 0, Col: 1, Real: -1}}))),
+		}, func(_ *model.Problem, b *model.Block) {
+			*b = model.Block{Kind: model.Free, N: 4, C: onDiagonal(1, 2), A: onDiagonal(3, 1), Lower: model.Field{0, 0, -1, 0}, Upper: model.Field{1, 2, 3, 4}}
+		}, ""},
 		"stale rounding": {base: sdpt3Base, extra: arrays{roundingName: cells(1, column(0.5, 0, 0))}},
 	} {
 		want := baseProblem()
@@ -114,36 +134,67 @@ func TestAcceptedForms(t *testing.T) {
 	}
 }
 
+func TestStrangersInAWorkspaceAreSkipped(t *testing.T) {
+	const side = 2000
+	large := matfile.Matrix(side, side, make([]float64, side*side))
+	for _, name := range []string{"tol", "maxiter", "maxtime", "objective", "Bt", "Ht", "Af", "L", "U"} {
+		for _, stranger := range []*matfile.Array{
+			large, row(-1), column(1, 2), matfile.String("max cut"), cells(1, matfile.String("max cut")),
+			cells(3, row(1), row(2), row(3)), structOf(arrays{"value": row(1)}),
+		} {
+			var file bytes.Buffer
+			if err := matfile.Write(&file, "", structOf(sdpt3Base, arrays{name: stranger}).Fields); err != nil {
+				t.Fatal(err)
+			}
+			budget := &limit.Budget{Max: side * side} // an eighth of the large one
+			f, err := Read(context.Background(), func(wanted matfile.Selector) (matfile.Variables, error) {
+				return matfile.Read(&file, wanted, budget)
+			}, budget)
+			if err != nil || !reflect.DeepEqual(f.Problem, baseProblem()) || len(f.Warnings) != 1 ||
+				!strings.HasPrefix(f.Warnings[0], name+" is "+stranger.Describe()) {
+				t.Errorf("%s as %s: got %+v, %v", name, stranger.Describe(), f, err)
+			}
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	term := func(fields arrays) arrays {
 		return arrays{"objective": cells(1, structOf(arrays{"loss": matfile.String("square")}, fields))}
 	}
 	for want, vars := range map[string][]arrays{
-		"has no variables":               {},
-		"no problem is among":            {{"W": row(1)}},
-		"holds a solution":               {{"R": cells(1, row(1)), "y": row(1)}},
-		"layout of MOSEK":                {{"prob": structOf(arrays{"bardim": row(2)})}},
-		"both p and q hold a problem":    {{"p": structOf(sedumiBase), "q": structOf(sdpt3Base)}},
-		"lacks b, which the SeDuMi":      {sedumiBase, {"b": nil}},
-		"lacks blk, which the SDPT3":     {sdpt3Base, {"blk": nil}},
-		"add the variable K":             {sedumiBase, {"K": nil}},
-		"K describes 9 variables":        {sedumiBase, {"K": structOf(arrays{"s": row(3)})}},
-		"K.s holds 1.5":                  {sedumiBase, {"K": structOf(arrays{"s": row(1.5)})}},
-		"K.e asks for exponential cones": {sedumiBase, {"K": structOf(arrays{"l": row(1), "e": row(1)})}},
-		"K.scomplex holds 2":             {sedumiBase, {"K": structOf(arrays{"s": row(2), "scomplex": row(2)})}},
-		"b has 2 entries":                {sedumiBase, {"b": row(1, 2)}},
-		"c is text":                      {sedumiBase, {"c": matfile.String("cost")}},
-		"A(1,2) is NaN":                  {sedumiBase, {"A": row(1, math.NaN(), 0, 1)}},
-		`blk{1} is "e"`:                  {sdpt3Base, {"blk": cells(1, matfile.String("e"), row(2))}},
-		"At{1} is a 4×1 matrix":          {sdpt3Base, {"At": cells(1, column(1, 0, 0, 1))}},
-		"At{2}(1,1) is 2":                {sdpt3Base, {"At": cells(1, row(), column(2, 1, 1, 1))}},
-		"C{1} is a 1×2 matrix":           {sdpt3Base, {"C": cells(1, row(1, 2))}},
-		"Bt comes without bounds":        {sdpt3Base, {"Bt": cells(1, column(1, 0, 0))}},
-		"Q is missing":                   {sdpt3Base, {"Ht": cells(1, column(1, 0, 0))}},
-		"par.pfun is text, and MATLAB":   {sdpt3Base, {"par": structOf(arrays{"pfun": matfile.String("project")})}},
-		"tol is -1":                      {sdpt3Base, {"tol": row(-1)}},
-		"objective{1}.block must be":     {sdpt3Base, term(arrays{"block": row(2)})},
-		"either linear or entrywise":     {sdpt3Base, term(arrays{"block": row(1), "Tt": cells(1, column(1, 0, 0))})},
+		"has no variables":                   {},
+		"no problem is among":                {{"W": row(1)}},
+		"holds a solution":                   {{"R": cells(1, row(1)), "y": row(1)}},
+		"layout of MOSEK":                    {{"prob": structOf(arrays{"bardim": row(2)})}},
+		"both p and q hold a problem":        {{"p": structOf(sedumiBase), "q": structOf(sdpt3Base)}},
+		"lacks b, which the SeDuMi":          {sedumiBase, {"b": nil}},
+		"lacks blk, which the SDPT3":         {sdpt3Base, {"blk": nil}},
+		"add the variable K":                 {sedumiBase, {"K": nil, "c": nil, "C": column(0, 2, 0, 0)}},
+		"c looks like a symmetric matrix":    {sedumiBase, {"K": nil, "c": column(0, 1, 1, 0)}},
+		"lacks c and K":                      {sedumiBase, {"K": nil, "c": nil}},
+		"options.parbarrier adds a log-det":  {sdpt3Base, {"options": structOf(arrays{"parbarrier": row(1)})}},
+		"d.OPTIONS.parbarrier adds":          {{"d": structOf(sdpt3Base, arrays{"OPTIONS": structOf(arrays{"parbarrier": cells(1, row(2))})})}},
+		"Bt is a 2×2 matrix; it must be 3×2": {sdpt3Base, {"Bt": matfile.Matrix(2, 2, make([]float64, 4)), "l": row(0)}},
+		"U{1} is a 1×3 matrix":               {sdpt3Base, {"U": cells(1, row(1, 2, 3))}},
+		"Q.z asks for zero":                  {sdpt3Base, {"Ht": cells(1, column(1, 0, 0)), "Q": structOf(arrays{"z": row(1)})}},
+		"K describes 9 variables":            {sedumiBase, {"K": structOf(arrays{"s": row(3)})}},
+		"K.s holds 1.5":                      {sedumiBase, {"K": structOf(arrays{"s": row(1.5)})}},
+		"K.e asks for exponential cones":     {sedumiBase, {"K": structOf(arrays{"l": row(1), "e": row(1)})}},
+		"K.scomplex holds 2":                 {sedumiBase, {"K": structOf(arrays{"s": row(2), "scomplex": row(2)})}},
+		"b has 2 entries":                    {sedumiBase, {"b": row(1, 2)}},
+		"c is text":                          {sedumiBase, {"c": matfile.String("cost")}},
+		"A(1,2) is NaN":                      {sedumiBase, {"A": row(1, math.NaN(), 0, 1)}},
+		`blk{1} is "e"`:                      {sdpt3Base, {"blk": cells(1, matfile.String("e"), row(2))}},
+		"At{1} is a 4×1 matrix":              {sdpt3Base, {"At": cells(1, column(1, 0, 0, 1))}},
+		"At{2}(1,1) is 2":                    {sdpt3Base, {"At": cells(1, row(), column(2, 1, 1, 1))}},
+		"C{1} is a 1×2 matrix":               {sdpt3Base, {"C": cells(1, row(1, 2))}},
+		"Bt comes without bounds":            {sdpt3Base, {"Bt": cells(1, column(1, 0, 0))}},
+		"Q is missing":                       {sdpt3Base, {"Ht": cells(1, column(1, 0, 0))}},
+		"par.pfun is text, and MATLAB":       {sdpt3Base, {"par": structOf(arrays{"pfun": matfile.String("project")})}},
+		"par.tol is -1":                      {sdpt3Base, {"par": structOf(arrays{"tol": row(-1)})}},
+		"objective{1}.block must be":         {sdpt3Base, term(arrays{"block": row(2)})},
+		"either linear or entrywise":         {sdpt3Base, term(arrays{"block": row(1), "Tt": cells(1, column(1, 0, 0))})},
 		"out of all proportion": {sedumiBase, {
 			"A": {Class: matfile.Sparse, Rows: 1e9, Cols: 4, Start: make([]int32, 5)}, "b": row(0),
 		}},

@@ -26,7 +26,7 @@ func (r *reader) sdpt3(scope value) (*model.Problem, error) {
 	}
 	c := cellReader{reader: r, scope: scope, groups: groups, problem: &model.Problem{Blocks: blocks}}
 	for _, step := range [...]func() error{
-		c.refuseHandles, c.equalities, c.costs, c.inequalities, c.conic, c.bounds, c.faces, c.terms, c.defaults,
+		c.dropStrangers, c.refuseHandles, c.equalities, c.costs, c.inequalities, c.conic, c.bounds, c.faces, c.terms, c.defaults,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -49,14 +49,6 @@ func (c *cellReader) optional(name string) value {
 	return c.scope.field(name)
 }
 
-// either returns the variable of the first name, or else of the second.
-func (c *cellReader) either(name, other string) value {
-	if v := c.scope.field(name); v.Array != nil {
-		return v
-	}
-	return c.scope.field(other)
-}
-
 func (c *cellReader) refuseHandles() error {
 	for _, h := range [...]struct{ name, instead string }{
 		{"C", "the variable objective"}, {"pfun", "the bounds L and U"}, {"Hpfun", "the cone Q and the offset h"},
@@ -74,7 +66,7 @@ func (c *cellReader) equalities() (err error) {
 	if c.problem.RHS, err = b.vector(c.budget); err != nil {
 		return err
 	}
-	at := c.either("At", "A")
+	at := c.scope.either("At", "Avec", "A")
 	var maps []model.Map
 	if c.isCellOfMatrices(at) {
 		maps, err = c.matrices(at.Cols, func(group, row int) value { return at.cell(group + row*at.Rows) })
@@ -92,7 +84,7 @@ func (c *cellReader) equalities() (err error) {
 }
 
 func (c *cellReader) costs() error {
-	sparse, lowRank, err := perGroup(c.either("C", "c"), len(c.groups))
+	sparse, lowRank, err := perGroup(c.scope.either("C", "c"), len(c.groups))
 	if err != nil {
 		return err
 	}
@@ -113,7 +105,7 @@ func (c *cellReader) inequalities() error {
 	case err != nil:
 		return err
 	case rows == 0:
-		if !l.Empty() && !u.Empty() {
+		if !l.Empty() && !u.Empty() && l.Numeric() && u.Numeric() {
 			c.warnf("%s and %s are ignored, because there is no Bt", l.name, u.name)
 		}
 		return nil
@@ -138,6 +130,9 @@ func (c *cellReader) conic() error {
 			c.warnf("%s is ignored, because there is no Ht", q.name)
 		}
 		return err
+	}
+	if z := q.field("z"); !z.isZero() {
+		return fmt.Errorf("%s asks for zero or Hermitian cones; the fields of %s are l, q and r", z.name, q.name)
 	}
 	if c.problem.Cones, err = c.cones(q); err != nil {
 		return err

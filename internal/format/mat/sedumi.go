@@ -15,7 +15,7 @@ var sedumiOrder = [...]model.Kind{model.Free, model.Nonnegative, model.SecondOrd
 
 // foreignCones are the fields of K that other toolboxes use for cones that are not supported.
 var foreignCones = [...]struct{ field, name string }{
-	{"e", "exponential"}, {"ep", "exponential"}, {"ed", "dual exponential"}, {"p", "power"}, {"z", "zero or Hermitian"},
+	{"e", "exponential"}, {"ep", "exponential"}, {"ed", "dual exponential"}, {"p", "power"},
 }
 
 // cones reads a struct like SeDuMi's K, leaving out empty cones.
@@ -25,7 +25,7 @@ func (r *reader) cones(k value) ([]model.Cone, error) {
 	}
 	for _, foreign := range foreignCones {
 		if f := k.field(foreign.field); !f.isZero() && f.Numeric() {
-			return nil, fmt.Errorf("%s asks for %s cones, which are not supported; the fields are f, l, q, r, s, and scomplex for Hermitian blocks", f.name, foreign.name)
+			return nil, fmt.Errorf("%s asks for %s cones, which are not supported; the fields are f, l, q, r, s, and z for Hermitian blocks", f.name, foreign.name)
 		}
 	}
 	var cones []model.Cone
@@ -63,12 +63,18 @@ func (r *reader) reserveBlocks(from value, sizes []int) error {
 	if len(sizes) > 0 && slices.Max(sizes) > limit.Count {
 		return fmt.Errorf("%s asks for a block of size %d, and the limit is %d", from.name, slices.Max(sizes), limit.Count)
 	}
-	return r.budget.Take(int64(len(sizes)) * blockBytes)
+	return r.budget.Take(int64(len(sizes)) * limit.BlockBytes)
 }
 
 // sedumi reads: minimise Re cᴴx subject to Ax = b with x in K.
 func (r *reader) sedumi(scope value) (*model.Problem, error) {
-	k := scope.field("K")
+	k, err := scope.field("K"), error(nil)
+	if k.Array == nil {
+		k, err = r.linearCones(scope)
+	}
+	if err != nil {
+		return nil, err
+	}
 	x, err := r.newUnknowns(k)
 	if err != nil {
 		return nil, err
@@ -81,7 +87,7 @@ func (r *reader) sedumi(scope value) (*model.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, err := chooseCosts(scope, k, x.positions.size())
+	c, err := r.chooseCosts(scope, k, x.positions.size())
 	if err != nil {
 		return nil, err
 	}
@@ -121,8 +127,8 @@ func (r *reader) chooseMatrix(scope, k value, n int, b value) (a value, transpos
 		switch {
 		case !a.Numeric():
 		case byColumns && byRows && n > 1:
-			r.warnf("%s is square, so its name decides that its %s are the constraints", a.name, map[string]string{"At": "columns", "A": "rows"}[name])
-			return a, name == "At", nil
+			r.warnf("%s is square, so its columns are taken as the constraints, as SeDuMi takes them; transpose it if its rows are", a.name)
+			return a, true, nil
 		case byColumns || byRows || a.Empty() && b.Empty():
 			return a, byColumns, nil
 		}
@@ -136,10 +142,11 @@ func (r *reader) chooseMatrix(scope, k value, n int, b value) (a value, transpos
 	return a, false, fmt.Errorf("%s has %d entries, but %s is %d×%d, with %d variables", b.name, b.Len(), a.name, a.Rows, a.Cols, n)
 }
 
-func chooseCosts(scope, k value, n int) (value, error) {
-	c := scope.field("c")
+func (r *reader) chooseCosts(scope, k value, n int) (value, error) {
+	c := scope.either("c", "C")
 	if c.Array == nil {
-		c = scope.field("C")
+		r.warnf("there is no %s, so the objective is zero and any feasible point is optimal", scope.path("c"))
+		c.Array = new(matfile.Array)
 	}
 	if c.Numeric() && (c.Len() == n && (c.Vector() || c.Rows == c.Cols) || c.Len() <= 1 && c.isZero()) {
 		return c, nil

@@ -26,6 +26,16 @@ func (r *reader) newUnknowns(k value) (*unknowns, error) {
 	if err != nil {
 		return nil, err
 	}
+	orders, err := k.field("z").counts(r.budget) // Hermitian blocks, which come last
+	if err == nil {
+		err = r.reserveBlocks(k.field("z"), orders)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, n := range orders {
+		cones = append(cones, model.Cone{Kind: model.Semidefinite, N: n})
+	}
 	if len(cones) == 0 {
 		return nil, fmt.Errorf("%s describes no variables; set at least one of its fields f, l, q, r and s", k.name)
 	}
@@ -40,9 +50,12 @@ func (r *reader) newUnknowns(k value) (*unknowns, error) {
 			vectors++
 		}
 	}
-	hermitian, err := r.indices(k.field("scomplex"), len(cones)-vectors)
+	hermitian, err := r.indices(k.field("scomplex"), len(cones)-vectors-len(orders))
 	if err != nil {
 		return nil, err
+	}
+	for i := len(cones) - len(orders); i < len(cones); i++ {
+		hermitian = append(hermitian, i-vectors)
 	}
 	for _, i := range hermitian {
 		x.files[vectors+i].Hermitian = true

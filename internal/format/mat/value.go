@@ -17,12 +17,24 @@ type value struct {
 
 // field returns a field of a struct; the whole file is a struct without a name.
 func (v value) field(name string) value {
-	f := value{name: strings.TrimPrefix(v.name+"."+name, ".")}
+	f := value{name: v.path(name)}
 	if v.Array != nil {
 		f.Array = v.Fields.Get(name)
 	}
 	return f
 }
+
+// either returns the first of the fields that is there, or else the last.
+func (v value) either(names ...string) (f value) {
+	for _, name := range names {
+		if f.Array == nil {
+			f = v.field(name)
+		}
+	}
+	return f
+}
+
+func (v value) path(field string) string { return strings.TrimPrefix(v.name+"."+field, ".") }
 
 // cell returns element k of a cell, counted by columns.
 func (v value) cell(k int) value {
@@ -53,7 +65,7 @@ func (v value) checkReal() error {
 	}
 	for _, im := range v.Imag {
 		if im != 0 {
-			return fmt.Errorf("%s is complex; only A, b and c of the SeDuMi layout may be", v.name)
+			return fmt.Errorf("%s is complex where it must be real; only the SeDuMi layout has complex data", v.name)
 		}
 	}
 	return nil

@@ -24,43 +24,95 @@ type Summary struct {
 	Numbers map[string]float64 // the names, here and in Texts, must be valid in MATLAB
 	Texts   map[string]string
 	Slack   [][]float64 // S, with Block.Len values for each block; nil leaves it out
+	Primal  [][]float64 // X, likewise
 }
 
 // IsSolution reports whether a file with this header was written by WriteSolution.
 func IsSolution(head []byte) bool { return bytes.Contains(head, []byte(solutionNote)) }
 
-// WriteSolution writes a solution that fits the problem, in the terms of the problem's own file.
-func WriteSolution(out io.Writer, p *model.Problem, s *model.Solution, summary Summary) error {
-	var vars matfile.Variables
-	vars.Add("format_version", matfile.Scalar(solutionVersion))
+// WriteSolution writes SolutionVariables as a MAT file.
+func WriteSolution(out io.Writer, vars matfile.Variables) error {
+	return matfile.Write(out, solutionNote, vars)
+}
+
+// SolutionVariables returns a solution that fits the problem, in the terms of the problem's own file.
+func SolutionVariables(p *model.Problem, s *model.Solution, summary Summary) (vars matfile.Variables) {
+	vars.Add("format_version", scalar(solutionVersion))
 	vars.Add("R", packBlocks(p, func(k int) []float64 { return s.Blocks[k].Data }, true))
 	vars.Add("cones", packCones(p))
 	vars.Add("y", packRows(p, s.Y))
+	if p.Origin != nil && len(p.Origin.Scalars) > 0 {
+		vars.Add("x", packScalars(p.Origin.Scalars, s))
+	}
 	if len(s.Inequality) > 0 {
-		vars.Add("y_inequality", matfile.Column(s.Inequality))
+		vars.Add("y_inequality", vector(s.Inequality))
 	}
 	if len(s.Conic) > 0 {
-		vars.Add("y_conic", matfile.Column(s.Conic))
+		vars.Add("y_conic", vector(s.Conic))
 	}
 	if len(s.Bound) > 0 {
 		vars.Add("y_bound", packBlocks(p, func(k int) []float64 { return s.Bound[k] }, false))
 	}
 	vars.Add("lamk", packIdentity(len(p.Blocks), s.Identity))
+	if len(summary.Primal) > 0 {
+		vars.Add("X", packPrimal(p, summary.Primal))
+	}
 	if len(summary.Slack) > 0 {
 		vars.Add("S", packBlocks(p, func(k int) []float64 { return summary.Slack[k] }, false))
 	}
 	if s.Resume != nil {
 		vars.Add("resume", matfile.NewStruct(matfile.Variables{
 			{Name: "stage", Array: matfile.String(s.Resume.Stage)},
-			{Name: "state", Array: matfile.NewStruct(byName(s.Resume.State, matfile.Scalar))},
+			{Name: "state", Array: matfile.NewStruct(byName(s.Resume.State, scalar))},
 		}))
 	}
-	for _, v := range append(byName(summary.Texts, matfile.String), byName(summary.Numbers, matfile.Scalar)...) {
+	for _, v := range append(byName(summary.Texts, matfile.String), byName(summary.Numbers, scalar)...) {
 		if vars.Get(v.Name) == nil {
 			vars = append(vars, v)
 		}
 	}
-	return matfile.Write(out, solutionNote, vars)
+	return vars
+}
+
+func scalar(value float64) *matfile.Array { return matfile.Scalar(value).As(matfile.ScalarForm) }
+
+func vector(values []float64) *matfile.Array { return matfile.Column(values).As(matfile.VectorForm) }
+
+// packScalars returns the scalar variables of a CBF file.
+func packScalars(segments []model.Segment, s *model.Solution) *matfile.Array {
+	var x []float64
+	for _, segment := range segments {
+		source, first := s.Y, len(x)
+		if segment.Block != model.InY {
+			source = s.Blocks[segment.Block].Data
+		}
+		x = append(x, make([]float64, segment.N)...)
+		for i := 0; i < segment.N && segment.Sign != 0; i++ {
+			x[first+i] = segment.Sign * source[segment.First+i]
+		}
+	}
+	return vector(x)
+}
+
+// packPrimal first gives the real form Z of a Hermitian block the pattern of a slack, with
+// P = Z₁₁ + Z₂₂ and Q = Z₂₁ − Z₁₂.
+func packPrimal(p *model.Problem, primal [][]float64) *matfile.Array {
+	primal = slices.Clone(primal)
+	for _, f := range fileBlocks(p) {
+		if !f.Hermitian {
+			continue
+		}
+		z, n := slices.Clone(primal[f.First]), p.Blocks[f.First].N/2
+		for i := range n {
+			top, bottom := z[i*2*n:], z[(n+i)*2*n:]
+			for j := range n {
+				top[j] += bottom[n+j]
+				bottom[j] -= top[n+j]
+			}
+		}
+		primal[f.First] = z
+	}
+	return packBlocks(p, func(k int) []float64 { return primal[k] }, false)
 }
 
 func byName[T float64 | string](values map[string]T, array func(T) *matfile.Array) (vars matfile.Variables) {
@@ -71,9 +123,13 @@ func byName[T float64 | string](values map[string]T, array func(T) *matfile.Arra
 }
 
 func fileBlocks(p *model.Problem) []model.FileBlock {
-	if p.Origin != nil {
+	if p.Origin != nil && p.Origin.Blocks != nil {
 		return p.Origin.Blocks
 	}
+	return ownBlocks(p)
+}
+
+func ownBlocks(p *model.Problem) []model.FileBlock {
 	blocks := make([]model.FileBlock, len(p.Blocks))
 	for k := range blocks {
 		blocks[k] = model.FileBlock{First: k, Count: 1}
@@ -85,7 +141,11 @@ func fileBlocks(p *model.Problem) []model.FileBlock {
 func packCones(p *model.Problem) *matfile.Array {
 	var letters []byte
 	for _, f := range fileBlocks(p) {
-		letters = append(letters, byte(p.Blocks[f.First].Kind))
+		kind := model.Free // of an empty row of blk
+		if f.Count > 0 {
+			kind = p.Blocks[f.First].Kind
+		}
+		letters = append(letters, byte(kind))
 	}
 	return matfile.String(string(letters))
 }
@@ -99,7 +159,7 @@ func complexRows(p *model.Problem) []int {
 
 func packRows(p *model.Problem, y []float64) *matfile.Array {
 	rows := complexRows(p)
-	a := matfile.Column(y[:len(y)-len(rows)])
+	a := vector(y[:len(y)-len(rows)])
 	if len(rows) > 0 {
 		a.Imag = make([]float64, a.Rows)
 		for k, row := range rows {
@@ -156,7 +216,7 @@ func packVector(f model.FileBlock, parts []*matfile.Array, of func(block int) []
 	for _, part := range parts[1:] {
 		values = append(values, part.Real...)
 	}
-	a := matfile.Column(values[:len(values)-ownImaginary(f)])
+	a := vector(values[:len(values)-ownImaginary(f)])
 	if len(f.Imaginary) > 0 {
 		a.Imag = make([]float64, a.Rows)
 		for _, im := range f.Imaginary {

@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"unsafe"
 
 	"github.com/sdpfplus/sdpfplus/internal/format/limit"
-	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
 // mostTitleLines is how many unmarked lines of text may come before the header.
@@ -42,7 +40,7 @@ func readShape(r *lineReader) (*shape, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := r.budget.Take(int64(count) * int64(unsafe.Sizeof(model.Block{}))); err != nil {
+	if err := r.budget.Take(int64(count) * limit.BlockBytes); err != nil {
 		return nil, err
 	}
 	s := &shape{lastMatrix: int32(m), blocks: make([]blockShape, count)}

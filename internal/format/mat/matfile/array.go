@@ -1,4 +1,4 @@
-// Package matfile reads MAT files of versions 4 to 7 and writes version 5. It knows arrays, not what
+// Package matfile reads MAT files of versions 4 to 7.3 and writes version 5. It knows arrays, not what
 // they mean.
 package matfile
 
@@ -25,6 +25,23 @@ const (
 	Skipped // not asked for, or nested too deeply
 )
 
+// Form is the shape of a dense array in the formats that, unlike MAT, have more shapes than matrices.
+type Form int8
+
+// The forms.
+const (
+	MatrixForm Form = iota
+	VectorForm
+	IndexForm // a vector of whole numbers
+	ScalarForm
+)
+
+// As gives the array a form.
+func (a *Array) As(form Form) *Array {
+	a.Form = form
+	return a
+}
+
 // Array is a MATLAB value. Dimensions after the second are folded into Cols.
 type Array struct {
 	Class      Class
@@ -33,12 +50,23 @@ type Array struct {
 	Real, Imag []float64 // by columns; Imag is nil for real data
 	// ByRows says that a dense array that is to be written has its values by rows.
 	ByRows bool
+	Form   Form
 	// Column j of a sparse array has the values Start[j] to Start[j+1], in the rows that Index gives.
 	Start, Index []int32
 
 	Text   string
 	Cells  []*Array // by columns
 	Fields Variables
+
+	unread Class // what a Skipped array would have been
+}
+
+// Selector says whether to read a variable, given only its class and its size.
+type Selector func(name string, outline *Array) bool
+
+// skipped returns what stands for an array that is not read.
+func (a *Array) skipped() *Array {
+	return &Array{Class: Skipped, Rows: a.Rows, Cols: a.Cols, unread: a.Class}
 }
 
 // Variable is a named array: a variable of a file or a field of a struct.
@@ -106,6 +134,20 @@ func (a *Array) Numeric() bool { return a.Class == Dense || a.Class == Sparse }
 // Vector reports whether the array has at most one row or at most one column.
 func (a *Array) Vector() bool { return a.Rows <= 1 || a.Cols <= 1 }
 
+// AsColumn returns a numeric array with its columns stacked, as a(:) does. Its length must fit an index.
+func (a *Array) AsColumn() *Array {
+	column := &Array{Class: a.Class, Rows: a.Len(), Cols: 1, Real: a.Real, Imag: a.Imag}
+	if a.Class == Sparse {
+		column.Start, column.Index = []int32{0, int32(len(a.Index))}, slices.Clone(a.Index)
+		for col := range a.Cols {
+			for k := a.Start[col]; k < a.Start[col+1]; k++ {
+				column.Index[k] += int32(col * a.Rows)
+			}
+		}
+	}
+	return column
+}
+
 // Element is a number with its place, counted from zero.
 type Element struct {
 	Row, Col   int
@@ -159,6 +201,25 @@ func NewSparse(rows, cols int, elements iter.Seq[Element]) *Array {
 	return a
 }
 
+var (
+	errColumnPointers = damaged("a sparse matrix has invalid column pointers")
+	errValueCount     = damaged("an array's values do not match its dimensions")
+)
+
+// checkIndices checks the pattern of a sparse array as a file gives it, and drops the spare room.
+func (a *Array) checkIndices() error {
+	if len(a.Start) != a.Cols+1 || a.Start[0] != 0 || !slices.IsSorted(a.Start) || int(a.Start[a.Cols]) > len(a.Index) {
+		return errColumnPointers
+	}
+	a.Index = a.Index[:a.Start[a.Cols]]
+	for _, row := range a.Index {
+		if row < 0 || int(row) >= a.Rows {
+			return damaged("a sparse matrix has a row index out of range")
+		}
+	}
+	return nil
+}
+
 // orderRows sorts the columns that a writer other than MATLAB left unsorted.
 func (a *Array) orderRows() {
 	for col := range a.Cols {
@@ -186,7 +247,11 @@ func (a *Array) orderRows() {
 
 // Describe names the array's kind and size for a message.
 func (a *Array) Describe() string {
-	switch a.Class {
+	class := a.Class
+	if class == Skipped {
+		class = a.unread
+	}
+	switch class {
 	case Dense, Sparse:
 		return fmt.Sprintf("a %d×%d matrix", a.Rows, a.Cols)
 	case Text:

@@ -13,9 +13,10 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/format/limit"
 )
 
+func everything(string, *Array) bool { return true }
+
 func readAll(data []byte) (Variables, error) {
-	vars, _, err := Read(bytes.NewReader(data), func(string) bool { return true }, &limit.Budget{Max: 64 << 20})
-	return vars, err
+	return Read(bytes.NewReader(data), everything, &limit.Budget{Max: 64 << 20})
 }
 
 func sample() (vars Variables) {

@@ -24,7 +24,7 @@ const (
 	NotMAT Version = iota
 	Version4
 	Version5
-	Version73 // HDF5 inside; it cannot be read
+	Version73 // HDF5 inside
 )
 
 // Detect tells the version from a file's first bytes.
@@ -48,17 +48,15 @@ func Detect(head []byte) Version {
 
 // Read reads a file of version 4 or 5. Variables that are not wanted are listed as Skipped and cost
 // no memory; a struct that is not wanted itself is searched for fields that are.
-func Read(r io.Reader, wanted func(name string) bool, budget *limit.Budget) (Variables, Version, error) {
+func Read(r io.Reader, wanted Selector, budget *limit.Budget) (Variables, error) {
 	s := &source{reader: bufio.NewReaderSize(r, bufferSize), budget: budget}
 	if head, _ := s.reader.Peek(HeaderSize); Detect(head) == Version4 {
-		vars, err := readVersion4(s, wanted)
-		return vars, Version4, err
+		return readVersion4(s, wanted)
 	}
-	vars, err := readVersion5(s, wanted)
-	return vars, Version5, err
+	return readVersion5(s, wanted)
 }
 
-func readVersion5(s *source, wanted func(string) bool) (Variables, error) {
+func readVersion5(s *source, wanted Selector) (Variables, error) {
 	head, err := s.take(HeaderSize)
 	if err != nil {
 		return nil, err
@@ -96,7 +94,7 @@ func readVariables(s *source, next func() (Variable, error)) (Variables, error) 
 // fileReader reads the variables of a version 5 file, with one decompressor for all of them.
 type fileReader struct {
 	*source
-	wanted   func(string) bool
+	wanted   Selector
 	inflater io.ReadCloser
 	inflated *bufio.Reader
 }

@@ -43,7 +43,7 @@ func parseHeader4(head []byte) (header4, bool) {
 	return header4{}, false
 }
 
-func readVersion4(s *source, wanted func(string) bool) (Variables, error) {
+func readVersion4(s *source, wanted Selector) (Variables, error) {
 	return readVariables(s, func() (Variable, error) {
 		head, err := s.take(header4Size)
 		if err != nil {
@@ -59,7 +59,11 @@ func readVersion4(s *source, wanted func(string) bool) (Variables, error) {
 			return Variable{}, err
 		}
 		v := Variable{Name: cString(name)}
-		v.Array, err = s.matrix4(h, wanted(v.Name))
+		outline := &Array{Rows: h.rows, Cols: h.cols}
+		if h.form == form4Sparse { // its size comes last
+			outline = &Array{Class: Sparse}
+		}
+		v.Array, err = s.matrix4(h, wanted(v.Name, outline))
 		return v, err
 	})
 }

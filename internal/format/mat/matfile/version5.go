@@ -40,18 +40,38 @@ type header struct {
 
 func (h header) class() int32 { return h.flags & 0xff }
 
+// outline returns the array without its content.
+func (h header) outline() *Array {
+	a := &Array{Class: Object, Rows: h.rows, Cols: h.cols}
+	switch class := h.class(); {
+	case class == classStruct && a.Len() == 1:
+		a.Class = Struct
+	case class == classCell || class == classStruct:
+		a.Class = Cell
+	case class == classChar:
+		a.Class = Text
+	case class == classSparse:
+		a.Class = Sparse
+	case class >= classDouble && class <= classUint64:
+		a.Class = Dense
+	case class == classFunction:
+		a.Class = Function
+	}
+	return a
+}
+
 // variable reads a top-level array, leaving unread what it does not need.
-func (s *source) variable(t tag, wanted func(string) bool) (Variable, error) {
+func (s *source) variable(t tag, wanted Selector) (Variable, error) {
 	h, err := s.header(t)
 	v := Variable{Name: h.name}
-	switch {
+	switch outline := h.outline(); {
 	case err != nil:
-	case wanted(h.name):
+	case wanted(h.name, outline):
 		v.Array, err = s.body(h, 0, nil)
-	case h.class() == classStruct && h.rows*h.cols == 1:
+	case outline.Class == Struct:
 		v.Array, err = s.body(h, 0, wanted)
 	default:
-		v.Array = &Array{Class: Skipped, Rows: h.rows, Cols: h.cols}
+		v.Array = outline.skipped()
 	}
 	return v, err
 }
@@ -86,6 +106,11 @@ func (s *source) dimensions() (rows, cols int, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
+	return fold(dims)
+}
+
+// fold multiplies the dimensions after the first.
+func fold(dims []int32) (rows, cols int, err error) {
 	rows, cols = 1, 1
 	for k, d := range dims {
 		if k == 0 {
@@ -112,11 +137,11 @@ func cString(name []byte) string {
 }
 
 // body reads what follows the header. If wanted is not nil it selects the fields of a struct.
-func (s *source) body(h header, depth int, wanted func(string) bool) (a *Array, err error) {
-	a = &Array{Rows: h.rows, Cols: h.cols}
+func (s *source) body(h header, depth int, wanted Selector) (a *Array, err error) {
+	a = h.outline()
 	switch class := h.class(); {
 	case depth > limit.Nesting:
-		a.Class = Skipped
+		a.Class, a.unread = Skipped, Skipped
 	case class == classCell:
 		err = s.cells(a, depth)
 	case class == classStruct:
@@ -125,12 +150,8 @@ func (s *source) body(h header, depth int, wanted func(string) bool) (a *Array, 
 		err = s.text(a)
 	case class == classSparse || class == classUint8 && h.flags&flagLogical != 0 && s.indicesFollow():
 		err = s.sparse(a, h)
-	case class >= classDouble && class <= classUint64:
+	case a.Class == Dense:
 		err = s.values(a, h, a.Len())
-	case class == classFunction:
-		a.Class = Function
-	default:
-		a.Class = Object
 	}
 	return a, err
 }
@@ -141,8 +162,8 @@ func (s *source) indicesFollow() bool {
 	return err == nil && (!s.bigEndian && dataType(word[0]) == typeInt32 || s.bigEndian && dataType(word[3]) == typeInt32)
 }
 
-// member reads an array inside a cell or a struct.
-func (s *source) member(depth int, wanted bool) (*Array, error) {
+// member reads an array inside a cell or a struct, unless wanted is not nil and turns it down.
+func (s *source) member(depth int, name string, wanted Selector) (*Array, error) {
 	t, err := s.tag()
 	if err != nil {
 		return nil, err
@@ -152,8 +173,8 @@ func (s *source) member(depth int, wanted bool) (*Array, error) {
 	if err != nil || t.size == 0 {
 		return new(Array), err
 	}
-	a := &Array{Class: Skipped, Rows: h.rows, Cols: h.cols}
-	if wanted {
+	a := h.outline().skipped()
+	if wanted == nil || wanted(name, h.outline()) {
 		if a, err = s.body(h, depth+1, nil); err != nil || a.Class <= Struct {
 			return a, err
 		}
@@ -165,9 +186,8 @@ func (s *source) member(depth int, wanted bool) (*Array, error) {
 }
 
 func (s *source) cells(a *Array, depth int) error {
-	a.Class = Cell
 	for range a.Len() {
-		cell, err := s.member(depth, true)
+		cell, err := s.member(depth, "", nil)
 		if err != nil {
 			return err
 		}
@@ -176,7 +196,7 @@ func (s *source) cells(a *Array, depth int) error {
 	return nil
 }
 
-func (s *source) structs(a *Array, depth int, wanted func(string) bool) error {
+func (s *source) structs(a *Array, depth int, wanted Selector) error {
 	names, err := s.fieldNames()
 	if err != nil {
 		return err
@@ -190,7 +210,7 @@ func (s *source) structs(a *Array, depth int, wanted func(string) bool) error {
 		fields := make(Variables, len(names))
 		for k, name := range names {
 			fields[k].Name = name
-			if fields[k].Array, err = s.member(depth, wanted == nil || wanted(name)); err != nil {
+			if fields[k].Array, err = s.member(depth, name, wanted); err != nil {
 				return err
 			}
 		}
@@ -225,7 +245,6 @@ func (s *source) fieldNames() ([]string, error) {
 }
 
 func (s *source) text(a *Array) error {
-	a.Class = Text
 	t, err := s.tag()
 	if err != nil {
 		return err
@@ -236,16 +255,22 @@ func (s *source) text(a *Array) error {
 		return err
 	}
 	codes, err := readTagged[int32](s, t)
-	if t.kind.width() != 2 {
-		a.Text = string(codes)
-		return err
-	}
-	units := make([]uint16, len(codes))
-	for k, code := range codes {
-		units[k] = uint16(code)
-	}
-	a.Text = string(utf16.Decode(units))
+	a.Text = decodeText(codes)
 	return err
+}
+
+// decodeText takes code points, among which there may be the surrogate pairs of UTF-16.
+func decodeText(codes []int32) string {
+	text := codes[:0]
+	for k := 0; k < len(codes); k++ {
+		code := codes[k]
+		if utf16.IsSurrogate(code) && k+1 < len(codes) {
+			k++
+			code = utf16.DecodeRune(code, codes[k])
+		}
+		text = append(text, code)
+	}
+	return string(text)
 }
 
 // values reads the real and any imaginary part, of which the first count values matter.
@@ -267,7 +292,7 @@ func (s *source) values(a *Array, h header, count int) error {
 			return err
 		}
 		if len(values) < count || len(values) > count && a.Class == Dense {
-			return damaged("an array's values do not match its dimensions")
+			return errValueCount
 		}
 		*part = values[:count]
 	}
@@ -282,14 +307,8 @@ func (s *source) sparse(a *Array, h header) (err error) {
 	if a.Start, err = readElement[int32](s); err != nil {
 		return err
 	}
-	if len(a.Start) != a.Cols+1 || a.Start[0] != 0 || !slices.IsSorted(a.Start) || int(a.Start[a.Cols]) > len(a.Index) {
-		return damaged("a sparse matrix has invalid column pointers")
-	}
-	a.Index = a.Index[:a.Start[a.Cols]] // the rest is spare room, up to nzmax
-	for _, row := range a.Index {
-		if row < 0 || int(row) >= a.Rows {
-			return damaged("a sparse matrix has a row index out of range")
-		}
+	if err := a.checkIndices(); err != nil {
+		return err
 	}
 	if err := s.values(a, h, len(a.Index)); err != nil {
 		return err
