@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,7 +18,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Union
+from typing import TYPE_CHECKING, Any, BinaryIO, Union
 
 import numpy as np
 import numpy.typing as npt
@@ -65,7 +66,8 @@ class Solution:
         if len(self.cones) != len(self.R):
             raise SolverError("this file does not say which blocks are matrices; for one that is, X = R @ R.T")
         value = self.R[block]
-        return value @ value.conj().T if self.cones[block] == "s" else value
+        full = value @ value.conj().T if self.cones[block] == "s" else value
+        return np.asarray(sp.csc_matrix(full).toarray() if sp.issparse(full) else full)
 
     def x(self) -> Array:
         """Return SeDuMi's x: all the blocks written out in full, in one vector."""
@@ -83,7 +85,7 @@ def solve(
 
     A may be dense or sparse, and transposed unless it is square. K has SeDuMi's keys f, l, q, r and s.
     The options are the flags of `sdpfplus solve`, as in tol=1e-8 or max_time=60. `verbose=True` shows
-    progress, `solution` names a .mat file to keep, and `binary` names the command.
+    progress, `solution` names a solution file to keep, and `binary` names the command.
 
     Infeasibility and stopping short are statuses. Anything else that goes wrong raises SolverError.
     """
@@ -102,25 +104,49 @@ def solve(
 
 
 def read_solution(path: FileName) -> Solution:
-    """Read a .mat file from `sdpfplus solve --solution`."""
+    """Read a .mat, .npz or .json file from `sdpfplus solve --solution`."""
     with open(path, "rb") as file:
+        load = {b"P": _load_npz, b"{": _load_json}.get(file.read(1), _load_mat)
+        file.seek(0)
         try:
-            stored = scipy.io.loadmat(file)
-        except Exception as error:  # SciPy has no one type for a broken file
-            raise SolverError(f"{path} is not a solution in MAT format: {error}") from error
-    info = {name: _unwrap(value) for name, value in stored.items() if not name.startswith("__")}
+            info = load(file)
+        except Exception as error:  # the readers have no one type for a broken file
+            raise SolverError(f"{path} is not a solution in .mat, .npz or .json format: {error}") from error
     if "R" not in info or "y" not in info:
         raise SolverError(f"{path} is not a solution: it has no R and y")
     if info.get("format_version", 1) > _FORMAT_VERSION:
         raise SolverError(f"{path} is from a newer sdpfplus: update this module")
+    for name in info.keys() & {"y", "y_inequality", "y_conic", "x"}:
+        info[name] = _array(info[name]).ravel()
+    for name in info.keys() & {"R", "X", "S", "y_bound", "lamk"}:
+        info[name] = [_array(member) for member in info[name]]
     cones, blocks = info.pop("cones", ""), info.pop("R")
     for k, cone in enumerate(cones):
         if cone != "s":
             blocks[k] = blocks[k].ravel()
-    for name in ("y", "y_inequality", "y_conic"):
-        if name in info:
-            info[name] = stored[name].ravel()
     return Solution(info.get("status", ""), info.get("objective", np.nan), blocks, info.pop("y"), cones, info)
+
+
+def _load_mat(file: BinaryIO) -> dict[str, Any]:
+    return {name: _unwrap(value) for name, value in scipy.io.loadmat(file).items() if not name.startswith("__")}
+
+
+def _load_json(file: BinaryIO) -> dict[str, Any]:
+    return {name: np.nan if value is None else value for name, value in json.load(file).items()}
+
+
+def _load_npz(file: BinaryIO) -> dict[str, Any]:
+    """Put the cells together again from arrays with names such as R_0 and R_1.data."""
+    info: dict[str, Any] = {}
+    for name, value in np.load(file).items():
+        member = re.fullmatch(r"(\w+)_(\d+)(?:\.(\w+))?", name)
+        if member is None:
+            info[name] = _unwrap(value)
+            continue
+        cell, k = info.setdefault(member[1], []), int(member[2])
+        cell.extend({} for _ in range(len(cell), k + 1))
+        cell[k] = {**cell[k], member[3]: value} if member[3] else value
+    return info
 
 
 def _unwrap(value: Array) -> Any:
@@ -130,10 +156,21 @@ def _unwrap(value: Array) -> Any:
     return value.item() if value.size == 1 and value.dtype.kind in "Uf" else value
 
 
+def _array(stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        return stored if sp.issparse(stored) else _floating(np.asarray(stored))
+    if "real" in stored:
+        return np.asarray(stored["real"]) + 1j * np.asarray(stored["imag"])
+    return sp.csc_matrix((stored["data"], (stored["row"], stored["col"])), shape=tuple(stored["shape"]), dtype=float)
+
+
+def _floating(values: Any) -> Any:
+    return values.astype(np.result_type(values.dtype, np.float64), copy=False)
+
+
 def _sparse(values: Matrix) -> sp.coo_matrix:
     """Return floating-point COO, the one format whose memory does not depend on the shape."""
-    matrix = sp.coo_matrix(values if sp.issparse(values) else np.asarray(values))
-    return matrix.astype(np.result_type(matrix.dtype, np.float64), copy=False)
+    return _floating(sp.coo_matrix(values if sp.issparse(values) else np.asarray(values)))
 
 
 def _column(name: str, values: Matrix) -> sp.csc_matrix:
@@ -164,8 +201,8 @@ def _solve(problem: FileName | Mapping[str, Any], given: Mapping[str, Option]) -
     binary, verbose = _find(options.pop("binary", None)), bool(options.pop("verbose", False))
     with tempfile.TemporaryDirectory(prefix="sdpfplus-") as folder:
         kept = str(options.pop("solution", None) or Path(folder, "solution.mat"))
-        if not kept.lower().endswith(".mat"):
-            raise SolverError(f"the name of the solution must end in .mat, unlike {kept}")
+        if not kept.lower().endswith((".mat", ".npz", ".json")):
+            raise SolverError(f"the name of the solution must end in .mat, .npz or .json, unlike {kept}")
         if isinstance(problem, Mapping):
             variables, problem = problem, Path(folder, "problem.mat")
             scipy.io.savemat(problem, variables)

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy.io
 import scipy.sparse as sp
 
 import sdpfplus
@@ -73,11 +74,27 @@ class Solve(WithFolder):
     def test_square_matrix_has_constraints_for_rows(self) -> None:
         close(sdpfplus.solve([[1, 2], [0, 1]], [5, 2], [1, 1], {"l": 2}).x(), [1, 2])
 
-    def test_hermitian(self) -> None:
-        A = np.array([[1, 0, 0, 0], [0, 0, 0, 1]])
+    def test_hermitian_in_every_kind_of_solution_file(self) -> None:
+        A = np.array([[1, 0, 0, 0, 0], [0, 1, 0, 0, 0], [0, 0, 0, 0, 1]])
         C = np.array([[0, -1j], [1j, 0]])
-        solution = sdpfplus.solve(A, [1, 1], C.ravel("F"), {"s": [2], "scomplex": [1]})
-        close(solution.X(0), np.eye(2) - C)
+        for name in "a.mat", "a.npz", "a.json":
+            K: sdpfplus.Cones = {"l": 1, "s": [2], "scomplex": [1]}
+            sdpfplus.solve(A, [3, 1, 1], np.r_[2, C.ravel("F")], K, solution=self.folder / name, slack=True)
+            solution = sdpfplus.read_solution(self.folder / name)
+            self.assertEqual((solution.status, solution.X(0).shape, solution.y.shape), ("optimal", (1,), (3,)))
+            close([solution.objective, *solution.X(0), *solution.y], [4, 3, 2, -1, -1])
+            close(solution.X(1), np.eye(2) - C)
+            close(solution.info["S"][1], np.eye(2) + C)
+
+    def test_many_blocks_in_one_sparse_factor(self) -> None:
+        n = 2100
+        blk, At, C = np.empty((1, 2), object), np.empty((1, 1), object), np.empty((1, 1), object)
+        blk[0], At[0, 0], C[0, 0] = ("s", np.ones(n)), sp.identity(n, format="csc"), sp.identity(n, format="csc")
+        scipy.io.savemat(self.folder / "p.mat", {"blk": blk, "At": At, "C": C, "b": np.full((n, 1), 4.0)})
+        for name in "a.mat", "a.npz", "a.json":
+            solution = sdpfplus.solve(self.folder / "p.mat", solution=self.folder / name)
+            self.assertTrue(sp.issparse(solution.R[0]))
+            close(solution.X(0), 4 * np.eye(n))
 
     def test_certificates(self) -> None:
         solution = sdpfplus.solve([[1, 1]], [-2], [0, 0], {"l": 2})
