@@ -52,6 +52,9 @@ func convert(cmd *cobra.Command, in, out, layout string, options format.ReadOpti
 	if layout == layoutByName {
 		layout = format.ChooseLayout(out, file.Problem)
 	}
+	if err := format.AffordWriting(file.Problem, layout, options.MaxMemory); err != nil {
+		return err
+	}
 	if out == "-" {
 		err = format.EncodeProblem(cmd.OutOrStdout(), file.Problem, layout)
 	} else {

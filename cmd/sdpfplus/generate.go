@@ -12,6 +12,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/format"
 	"github.com/sdpfplus/sdpfplus/internal/generate"
+	"github.com/sdpfplus/sdpfplus/internal/machine"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/report"
 )
@@ -87,6 +88,8 @@ func (g *generator) builds(build func(ctx context.Context) (*model.Problem, erro
 		if err := format.CheckWritable(g.output); err != nil {
 			return err
 		}
+		memory := machine.Memory().Budget(0, 1)
+		machine.TuneCollector(memory)
 		p, err := build(cmd.Context())
 		if err != nil {
 			return err
@@ -96,6 +99,9 @@ func (g *generator) builds(build func(ctx context.Context) (*model.Problem, erro
 		}
 		if g.layout == layoutByName {
 			g.layout = format.ChooseLayout(g.output, p)
+		}
+		if err := format.AffordWriting(p, g.layout, memory); err != nil {
+			return err
 		}
 		if err := format.WriteProblem(g.output, p, g.layout); err != nil {
 			return err

@@ -34,18 +34,6 @@ func ReadExpectations(path string) (expected []Expectation, warnings []string, e
 	return expected, warnings, nil
 }
 
-type row struct {
-	line  int
-	cells []string
-}
-
-func (r row) cell(column int) string {
-	if column < 0 || column >= len(r.cells) {
-		return ""
-	}
-	return r.cells[column]
-}
-
 // columns are the positions of what a table says; −1 for what it does not.
 type columns struct{ name, value, status, tolerance int }
 
@@ -59,17 +47,13 @@ var (
 
 func parseSheet(path string, content []byte) (expected []Expectation, warnings []string, err error) {
 	sheet := text.NewSheet(content, "#")
-	var rows []row
-	for r := range sheet.Rows() {
-		rows = append(rows, row{r.Line, r.Cells})
-	}
-	layout, rows, err := findColumns(rows)
+	layout, rows, err := findColumns(slices.Collect(sheet.Rows()))
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
 	var values []string
 	for _, r := range rows {
-		values = append(values, r.cell(layout.value))
+		values = append(values, r.Cell(layout.value))
 	}
 	mark, _ := sheet.DecimalMark(slices.Values(values))
 	lineOf := make(map[string]int)
@@ -77,13 +61,13 @@ func parseSheet(path string, content []byte) (expected []Expectation, warnings [
 		e, err := layout.read(r, mark)
 		switch {
 		case err != nil:
-			return nil, nil, fmt.Errorf("%s:%d: %w", path, r.line, err)
+			return nil, nil, fmt.Errorf("%s:%d: %w", path, r.Line, err)
 		case e.Status == "":
-			warnings = append(warnings, fmt.Sprintf("%s:%d: %q has no value, and is ignored", path, r.line, e.Name))
+			warnings = append(warnings, fmt.Sprintf("%s:%d: %q has no value, and is ignored", path, r.Line, e.Name))
 		case lineOf[e.Name] > 0:
-			return nil, nil, fmt.Errorf("%s:%d: %q is also on line %d", path, r.line, e.Name, lineOf[e.Name])
+			return nil, nil, fmt.Errorf("%s:%d: %q is also on line %d", path, r.Line, e.Name, lineOf[e.Name])
 		default:
-			lineOf[e.Name] = r.line
+			lineOf[e.Name] = r.Line
 			expected = append(expected, e)
 		}
 	}
@@ -92,7 +76,7 @@ func parseSheet(path string, content []byte) (expected []Expectation, warnings [
 
 // findColumns tells the columns by a row of titles near the top, or else by position, and returns the
 // rows of data.
-func findColumns(rows []row) (columns, []row, error) {
+func findColumns(rows []text.Row) (columns, []text.Row, error) {
 	const topRows = 10
 	for at, r := range rows[:min(len(rows), topRows)] {
 		layout, ok := titledColumns(r)
@@ -100,40 +84,40 @@ func findColumns(rows []row) (columns, []row, error) {
 			continue
 		}
 		for _, below := range rows[at+1:] {
-			if below.hasData(len(r.cells)) {
-				return layout, nil, fmt.Errorf("line %d has more cells than the title row; a number with a decimal comma needs quotes", below.line)
+			if hasData(below, len(r.Cells)) {
+				return layout, nil, fmt.Errorf("line %d has more cells than the title row; a number with a decimal comma needs quotes", below.Line)
 			}
 		}
 		return layout, rows[at+1:], nil
 	}
-	for len(rows) > 0 && len(rows[0].cells) == 1 { // a caption
+	for len(rows) > 0 && len(rows[0].Cells) == 1 { // a caption
 		rows = rows[1:]
 	}
-	if len(rows) > 0 && !rows[0].hasData(1) { // titles in words that are not known here
+	if len(rows) > 0 && !hasData(rows[0], 1) { // titles in words that are not known here
 		rows = rows[1:]
 	}
 	if len(rows) == 0 {
 		return columns{}, nil, nil
 	}
-	name := slices.IndexFunc(rows[0].cells, func(cell string) bool { return cell != "" })
+	name := slices.IndexFunc(rows[0].Cells, func(cell string) bool { return cell != "" })
 	for _, r := range rows {
-		if r.hasData(name + 2) {
-			return columns{}, nil, fmt.Errorf(`line %d has several numbers: add a title row that names the columns "name" and "objective"`, r.line)
+		if hasData(r, name+2) {
+			return columns{}, nil, fmt.Errorf(`line %d has several numbers: add a title row that names the columns "name" and "objective"`, r.Line)
 		}
 	}
 	return columns{name: name, value: name + 1, status: -1, tolerance: -1}, rows, nil
 }
 
-func titledColumns(r row) (columns, bool) {
-	layout := columns{status: findTitle(r.cells, statusTitles), tolerance: findTitle(r.cells, toleranceTitles)}
-	layout.value = findTitle(r.cells, valueTitles, layout.status, layout.tolerance)
-	layout.name = max(0, findTitle(r.cells, nameTitles, layout.status, layout.value))
-	return layout, !r.hasData(1) && max(layout.value, layout.status) >= 0 && layout.name != layout.value && layout.name != layout.status
+func titledColumns(r text.Row) (columns, bool) {
+	layout := columns{status: findTitle(r.Cells, statusTitles), tolerance: findTitle(r.Cells, toleranceTitles)}
+	layout.value = findTitle(r.Cells, valueTitles, layout.status, layout.tolerance)
+	layout.name = max(0, findTitle(r.Cells, nameTitles, layout.status, layout.value))
+	return layout, !hasData(r, 1) && max(layout.value, layout.status) >= 0 && layout.name != layout.value && layout.name != layout.status
 }
 
 // hasData reports whether there is a number or a status in the given column or beyond.
-func (r row) hasData(from int) bool {
-	return slices.ContainsFunc(r.cells[min(from, len(r.cells)):], isDatum)
+func hasData(r text.Row, from int) bool {
+	return slices.ContainsFunc(r.Cells[min(from, len(r.Cells)):], isDatum)
 }
 
 func isDatum(cell string) bool {
@@ -154,9 +138,9 @@ func findTitle(titles, words []string, taken ...int) int {
 }
 
 // read returns a row's expectation, with no status if the row says nothing.
-func (c columns) read(r row, mark rune) (Expectation, error) {
-	e := Expectation{Name: r.cell(c.name), Objective: record.Number(math.NaN())}
-	if cell := r.cell(c.value); !isBlank(cell) {
+func (c columns) read(r text.Row, mark rune) (Expectation, error) {
+	e := Expectation{Name: r.Cell(c.name), Objective: record.Number(math.NaN())}
+	if cell := r.Cell(c.value); !isBlank(cell) {
 		value, rounding, ok := parseNumber(cell, mark)
 		if ok {
 			e.Status, e.Objective, e.Rounding = sdpfplus.Optimal, record.Number(value), rounding
@@ -164,12 +148,12 @@ func (c columns) read(r row, mark rune) (Expectation, error) {
 			return e, fmt.Errorf("%q is neither a status nor a number with %q as its decimal mark", cell, mark)
 		}
 	}
-	if cell := r.cell(c.status); !isBlank(cell) {
+	if cell := r.Cell(c.status); !isBlank(cell) {
 		if e.Status = parseStatus(cell); e.Status == "" {
 			return e, fmt.Errorf("%q is not a status: choose from %v", cell, record.Statuses)
 		}
 	}
-	if cell := r.cell(c.tolerance); !isBlank(cell) {
+	if cell := r.Cell(c.tolerance); !isBlank(cell) {
 		var ok bool
 		if e.Tolerance, _, ok = parseNumber(strings.ReplaceAll(cell, ",", "."), '.'); !ok || e.Tolerance < 0 {
 			return e, fmt.Errorf("%q is not a tolerance", cell)

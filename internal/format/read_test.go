@@ -22,6 +22,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/sdpfplus/sdpfplus/internal/format/limit"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
@@ -273,6 +274,21 @@ func TestEveryXZBlockIsHeldToTheLimit(t *testing.T) {
 		binary.LittleEndian.PutUint32(data[at+4:], crc32.ChecksumIEEE(data[at-4:at+4]))
 		if _, err := unpack(data); err == nil || !strings.Contains(err.Error(), "a dictionary of 1.0 GiB") {
 			t.Errorf("the block at %d gave %v", at, err)
+		}
+	}
+}
+
+func TestManySmallBlocksAreRefusedBeforeTheyAreMade(t *testing.T) {
+	const count = 50_000 // their records alone would fit the limit, but not the work on them
+	many := &model.Problem{Blocks: slices.Repeat([]model.Block{{Kind: model.Semidefinite, N: 2}}, count)}
+	for _, layout := range Layouts {
+		var file bytes.Buffer
+		if err := EncodeProblem(&file, many, layout); err != nil {
+			t.Fatal(err)
+		}
+		_, err := ReadProblem(context.Background(), "-", piped(file.Bytes()))
+		if _, refused := errors.AsType[*limit.MemoryError](err); !refused {
+			t.Errorf("%s gave %v", layout, err)
 		}
 	}
 }

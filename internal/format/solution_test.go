@@ -128,7 +128,7 @@ func TestJSONRefusals(t *testing.T) {
 	p := mustRead(t, sample("reports/square-a.mat"))
 	for text, want := range map[string]string{
 		`{"R": [[1, 2]], "y": [0, 0`:                                      "cut short",
-		`{"R": [[1, null]]}`:                                              `R: "null" is not a finite number`,
+		`{"R": [[1, null]]}`:                                              `R: null is not a finite number`,
 		`{"R": [[[1], [2, 3]]]}`:                                          "lists of one length",
 		`{"R": [{"real": [1, 2], "imag": [1]}]}`:                          "one shape",
 		`{"R": [{"shape": [2, 1], "row": [2], "col": [0], "data": [1]}]}`: "a sparse matrix needs",

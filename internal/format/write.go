@@ -150,18 +150,23 @@ func Changes(p *model.Problem, layout string) []string {
 	return notes
 }
 
-// expandLowRank returns a problem with the same C and A, but only entries.
-func expandLowRank(p *model.Problem) (*model.Problem, error) {
-	if !hasLowRank(p) {
-		return p, nil
-	}
-	count := 0
+// expandedEntries counts the entries that the low-rank parts of C and A would become.
+func expandedEntries(p *model.Problem) (count int) {
 	for k := range p.Blocks {
 		for _, part := range slices.Concat(p.Blocks[k].C.LowRank, p.Blocks[k].A.LowRank) {
 			n := len(support(part.Vector))
 			count += n * (n + 1) / 2
 		}
 	}
+	return count
+}
+
+// expandLowRank returns a problem with the same C and A, but only entries.
+func expandLowRank(p *model.Problem) (*model.Problem, error) {
+	if !hasLowRank(p) {
+		return p, nil
+	}
+	count := expandedEntries(p)
 	if count > mostExpanded {
 		return nil, fmt.Errorf("the low-rank parts would become %d entries, and the limit is %d; %s", count, mostExpanded, richestHint)
 	}

@@ -35,7 +35,7 @@ func ReadTable(r io.Reader) (Table, error) {
 	if len(rows) == 0 {
 		return Table{}, errors.New("the file holds no matrix")
 	}
-	rows, names, labelled := splitNames(rows)
+	rows, names, labelled := splitNames(matchedByName(rows))
 	t := Table{N: len(rows), Names: names}
 	for _, row := range rows {
 		if len(row.Cells) != t.N+labelled {
@@ -67,6 +67,47 @@ func withoutMargins(rows []text.Row) []text.Row {
 		rows[k].Cells = rows[k].Cells[margin:]
 	}
 	return rows
+}
+
+// matchedByName looks for a column that holds the titles of other columns. If there is one, it comes first,
+// those columns follow in its order, and any others are left out. No column with a number is ever left out.
+func matchedByName(rows []text.Row) []text.Row {
+	header, titled := rows[0].Cells, make(map[string]int)
+	for k, title := range header {
+		if title != "" && !isEntry(title) {
+			titled[title] = k
+		}
+	}
+	if len(rows) == 1 {
+		return rows
+	}
+	order := []int{slices.IndexFunc(rows[1].Cells, func(cell string) bool { _, found := titled[cell]; return found })}
+	for _, row := range rows[1:] {
+		column, found := titled[row.Cell(order[0])]
+		if !found {
+			return rows
+		}
+		delete(titled, header[column])
+		order = append(order, column)
+	}
+	if slices.Contains(order[1:], order[0]) { // R leaves out the corner, so the titles are one place to the left
+		return rows
+	}
+	matched := make([]text.Row, len(rows))
+	for i, row := range rows {
+		matched[i].Line = row.Line
+		for _, column := range order {
+			matched[i].Cells = append(matched[i].Cells, row.Cell(column))
+		}
+		if i > 0 && countEntries(matched[i].Cells) != countEntries(row.Cells) {
+			return rows
+		}
+	}
+	return matched
+}
+
+func countEntries(cells []string) int {
+	return len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !isEntry(cell) }))
 }
 
 // splitNames removes a row of names, and says how many cells of each other row are a name. A line or

@@ -49,6 +49,11 @@ func WriteSDPT3(out io.Writer, p *model.Problem) error {
 	return matfile.Write(out, "sdpfplus problem, SDPT3 layout", vars)
 }
 
+// PointerBytes is the memory that WriteSDPT3 takes for the column pointers of its sparse matrices.
+func PointerBytes(p *model.Problem) float64 {
+	return 4 * float64(len(chooseGroups(p))) * float64(2*len(p.RHS)+len(p.Lower)+len(p.Offset))
+}
+
 func chooseGroups(p *model.Problem) []group {
 	shares := func(b *model.Block) bool {
 		return len(p.Blocks) > mostRows && len(p.Terms) == 0 && !isFlat(b.Kind) && !b.Bounded() &&

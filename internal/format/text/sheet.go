@@ -23,6 +23,14 @@ type Row struct {
 	Cells []string
 }
 
+// Cell returns the cell in a column, or "" if there is none.
+func (r Row) Cell(column int) string {
+	if column < 0 || column >= len(r.Cells) {
+		return ""
+	}
+	return r.Cells[column]
+}
+
 // Words splits the row at every blank too, and leaves out the empty cells.
 func (r Row) Words() []string { return strings.Fields(strings.Join(r.Cells, " ")) }
 

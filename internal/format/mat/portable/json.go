@@ -137,7 +137,7 @@ type jsonNumber float64
 func (n *jsonNumber) UnmarshalJSON(data []byte) error {
 	x, err := strconv.ParseFloat(string(data), 64)
 	if err != nil {
-		return fmt.Errorf("%.20q is not a finite number", data)
+		return fmt.Errorf("%.20s is not a finite number", data)
 	}
 	*n = jsonNumber(x)
 	return nil
