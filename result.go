@@ -39,7 +39,7 @@ type Result struct {
 	// stopped before it had a point.
 	Solution *Solution
 
-	Objective float64 // Fval, or −Fval for a problem from an SDPA file, as its library publishes it
+	Objective float64 // Fval with the sign and the constant of the problem's file: −Fval for SDPA
 	Fval      float64 // f(X)
 	Dfval     float64 // the dual objective
 

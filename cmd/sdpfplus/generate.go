@@ -106,7 +106,7 @@ func (g *generator) builds(build func(ctx context.Context) (*model.Problem, erro
 		if err := format.WriteProblem(g.output, p, g.layout); err != nil {
 			return err
 		}
-		printWarnings(cmd, format.Misnamed(g.output, g.layout))
+		printWarnings(cmd, append(format.Misnamed(g.output, g.layout), format.Restated(p, g.layout)...))
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s: n = %d, m = %d\n", report.Plain(g.output), p.Blocks[0].N, len(p.RHS))
 		return err
 	}

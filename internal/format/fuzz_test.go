@@ -81,7 +81,7 @@ func checkSolution(t *testing.T, data []byte, p *model.Problem) {
 	}
 }
 
-// fuzzPortable reads solutions with named variables, which unpack turns into a file's bytes.
+// fuzzPortable reads solutions in the format of a name. Seed turns a file into an input, and unpack does the opposite.
 func fuzzPortable(f *testing.F, name string, seed func(file []byte) []byte, unpack func(input []byte) []byte) {
 	var problems []*model.Problem
 	for k, sampleName := range shapedProblems {

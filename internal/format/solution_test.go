@@ -76,22 +76,30 @@ var shapedProblems = []string{
 	"forms/lmi-and-cones.cbf",
 }
 
+// assertStalledAt demands that a file gives back the status and every digit of the point.
+func assertStalledAt(t *testing.T, path string, p *model.Problem, want *model.Solution) {
+	t.Helper()
+	f, err := ReadSolutionFile(context.Background(), path, p, ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	spell := func(s model.Solution) string {
+		resume := s.Resume
+		s.Resume = nil
+		return fmt.Sprint(s, resume)
+	}
+	if got := spell(*f.Solution); got != spell(*want) || f.Status != model.Stalled || LooksLikeProblem(path) {
+		t.Errorf("%s: got %s at %.1000s, want %.1000s", path, f.Status, got, spell(*want))
+	}
+}
+
 func TestMATSolutionsRoundTripExactly(t *testing.T) {
 	for _, name := range shapedProblems {
 		p := mustRead(t, sample(name))
 		want := randomPoint(p)
 		summary := Summary{Numbers: map[string]float64{"fval": 2}, Texts: map[string]string{"status": "stalled"}, Slack: kkt.NewChecker(p, nil, 0).Slack(want)}
 		path := saved(t, "x.MAT", p, want, summary)
-		f, err := ReadSolutionFile(context.Background(), path, p, ReadOptions{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		got := f.Solution
-		gotResume, wantResume := got.Resume, want.Resume
-		got.Resume, want.Resume = nil, nil
-		if fmt.Sprint(got, gotResume) != fmt.Sprint(want, wantResume) || f.Status != model.Stalled {
-			t.Errorf("%s: got %v, want %v", name, got, want)
-		}
+		assertStalledAt(t, path, p, want)
 		if vars := variables(t, path); vars.Get("fval").Real[0] != 2 || vars.Get("S").Len() != vars.Get("R").Len() || LooksLikeProblem(path) {
 			t.Errorf("%s: the summary is wrong", name)
 		}
@@ -105,21 +113,12 @@ func TestPortableSolutionsRoundTripExactly(t *testing.T) {
 	for _, name := range shapedProblems {
 		problems = append(problems, mustRead(t, sample(name)))
 	}
-	for k, p := range problems {
+	for _, p := range problems {
 		for _, name := range []string{"x.npz", "x.JSON", "x.npz.gz"} {
 			want := randomPoint(p)
 			summary := Summary{Numbers: map[string]float64{"guard": math.NaN()}, Texts: map[string]string{"status": "stalled", "note": ""}}
 			path := saved(t, name, p, want, summary)
-			f, err := ReadSolutionFile(context.Background(), path, p, ReadOptions{})
-			if err != nil {
-				t.Fatal(err)
-			}
-			got := f.Solution
-			gotResume, wantResume := got.Resume, want.Resume
-			got.Resume, want.Resume = nil, nil
-			if fmt.Sprint(got, gotResume) != fmt.Sprint(want, wantResume) || f.Status != model.Stalled || LooksLikeProblem(path) {
-				t.Errorf("problem %d came back changed from %s", k, name)
-			}
+			assertStalledAt(t, path, p, want)
 		}
 	}
 }

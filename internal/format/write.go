@@ -127,6 +127,14 @@ func unheld(p *model.Problem, layout string) (lost phrases) {
 	return lost
 }
 
+// Restated warns if a layout gives the problem more constraints and variables than it has.
+func Restated(p *model.Problem, layout string) []string {
+	var notes phrases
+	notes.addIf(layout != SDPFPlus && !isStandard(p),
+		"inequalities, bounds, conic constraints and faces become equalities with slack variables; the sdpf+ layout keeps them as they are")
+	return notes
+}
+
 // Changes says how a problem read back from a layout that can hold it would differ from p.
 func Changes(p *model.Problem, layout string) []string {
 	cones, flat := make([]model.Cone, len(p.Blocks)), map[model.Kind]int{}
@@ -138,8 +146,7 @@ func Changes(p *model.Problem, layout string) []string {
 	notes.addIf(layout != CBF && p.Negated != (layout == SDPA), "the objective changes its sign: SDPA files report a maximum, and MAT files a minimum")
 	notes.addIf(layout != CBF && p.Constant != 0, fmt.Sprintf("the objective's constant, %v, is left out, since only CBF holds one", p.Constant))
 	notes.addIf(p.Origin != nil && p.Origin.Dual, "what is written is the dual of the file's problem, so primal_infeasible and dual_infeasible change places")
-	notes.addIf(layout != SDPFPlus && !isStandard(p),
-		"inequalities, bounds, conic constraints and faces become equalities with slack variables; the sdpf+ layout keeps them as they are")
+	notes = append(notes, Restated(p, layout)...)
 	notes.addIf(layout == SeDuMi && (!mat.InSeDuMiOrder(cones) || flat[model.Free] > 1 || flat[model.Nonnegative] > 1),
 		"the SeDuMi layout cannot hold the order of the blocks: they become one free block, one nonnegative block, and then q, r and s")
 	notes.addIf(layout != SDPFPlus && hasLowRank(p), "low-rank parts are multiplied out, since only the sdpf+ layout holds them")

@@ -22,7 +22,10 @@ func Result(r *record.Record) *Table {
 	}
 	sign := "f(X)"
 	if r.Objective != r.Fval {
-		sign = "-fval, the sign of the SDPA file"
+		sign = "-fval, the sign of the file"
+	}
+	if r.Objective != r.Fval && r.Objective != -r.Fval {
+		sign = "with the sign and the constant of the file"
 	}
 	add("objective", objective(r.Objective), sign)
 	add("fval", objective(r.Fval), "primal objective")
