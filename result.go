@@ -109,9 +109,9 @@ func newResult(problem *model.Problem, outcome *solver.Result, began time.Time) 
 	}
 	for _, run := range outcome.Stages {
 		result.Stages = append(result.Stages, Stage{
-			Name: run.Name, Reason: string(run.Reason),
-			Iterations: run.Iterations, InnerSteps: run.InnerSteps, Choleskys: run.Choleskys,
-			Degenerate: run.Degenerate, Preconditioner: run.Weight, Began: run.Began.Sub(began), Elapsed: run.Elapsed,
+			Name: string(run.Name), Reason: string(run.Reason),
+			Iterations: run.Account.Iterations, InnerSteps: run.Account.InnerSteps, Choleskys: run.Account.Choleskys,
+			Degenerate: run.Account.Degenerate, Preconditioner: run.Account.Weight, Began: run.Began.Sub(began), Elapsed: run.Elapsed,
 		})
 	}
 	return result
@@ -133,9 +133,9 @@ func stoppedEarly(ctx context.Context) *solver.Result {
 
 func newProgress(problem *model.Problem, at stage.Progress, elapsed time.Duration) Progress {
 	return Progress{
-		Stage: at.Stage, Iteration: at.Iteration, InnerSteps: at.InnerSteps,
-		Objective: problem.FileObjective(at.Fval),
-		Pfeas:     at.Pfeas, Dfeas: at.Dfeas, Comp: at.Comp, Pdgap: at.Pdgap,
-		Guard: at.Guard, Penalty: at.Penalty, Rank: at.Rank, Elapsed: elapsed,
+		Stage: string(at.Stage), Iteration: at.Account.Iterations, InnerSteps: at.Account.InnerSteps,
+		Objective: problem.FileObjective(at.Residuals.Fval),
+		Pfeas:     at.Residuals.Pfeas, Dfeas: at.Residuals.Dfeas, Comp: at.Residuals.Comp, Pdgap: at.Residuals.Pdgap,
+		Guard: at.Residuals.Guard, Penalty: at.Penalty, Rank: at.Rank, Elapsed: elapsed,
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/units"
 )
 
 // grace is how long a measurement may go on after its context has ended.
@@ -27,11 +28,14 @@ const (
 // Checker measures points of one problem, and keeps what does not depend on the point. The points
 // must fit the problem. A Checker is not safe for concurrent use.
 type Checker struct {
+	// PaperRule has large blocks examined only as closely as the paper's rule needs.
+	PaperRule bool
+
 	p         *model.Problem
 	team      *par.Team
 	maxMemory int64
 	blocks    []block
-	scale     *dataScale // made by the first ray
+	fitted    *units.Units // made on first use
 }
 
 type block struct {
@@ -95,12 +99,12 @@ func (s combination) dense(k, length int) []float64 {
 }
 
 // matrix assembles the combination on semidefinite block k.
-func (c *Checker) matrix(k int, s combination, scale float64) *spectrum.Matrix {
+func (c *Checker) matrix(k int, s combination) *spectrum.Matrix {
 	b := &c.blocks[k]
 	if b.layout == nil {
 		b.layout = spectrum.NewLayout(b.N, b.maps, b.full)
 	}
-	return b.layout.Assemble(c.team, scale, s.weights, s.addend[k])
+	return b.layout.Assemble(c.team, s.weights, s.addend[k])
 }
 
 // vector assembles the combination on any other block.

@@ -35,13 +35,15 @@ func (v violation) within(allowance violation) bool {
 	return v.squares < allowance.squares && v.hidden < allowance.hidden
 }
 
-// survey is the examination of a slack. The large blocks are pending until settle.
-type survey struct {
+// slackReport is what is known of S. The large blocks are pending until settle.
+type slackReport struct {
 	violation
 	normSquared float64
 	freeSquares float64 // the part of squares from free blocks
 	offFace     float64 // ⟨S,X⟩ less its value for S restricted to the faces
 	pending     []pendingBlock
+	deepest     float64   // of one block: depth, or the largest |S_i| if it is free
+	depths      []float64 // that for each block
 
 	accuracy Accuracy
 	doubtful bool // the violation is not to be taken as within its allowance, whatever its value
@@ -49,6 +51,7 @@ type survey struct {
 
 type pendingBlock struct {
 	*spectrum.Matrix
+	block int
 	x     model.Factor
 	trace float64
 }
@@ -57,28 +60,31 @@ func (b pendingBlock) violation(n spectrum.Negative) violation {
 	return violation{squares: n.Squares, hidden: b.trace * n.Depth, depth: n.Depth}
 }
 
-// examine assembles the slack and measures its vector blocks and small matrices. If units is not nil,
-// each block is divided by them first.
-func (c *Checker) examine(ctx context.Context, slack combination, x []model.Factor, units []model.Field) *survey {
-	each := make([]survey, len(c.blocks))
+// record adds what was found of a pending block.
+func (s *slackReport) record(b pendingBlock, n spectrum.Negative) {
+	s.add(b.violation(n))
+	s.depths[b.block] = n.Depth
+}
+
+// examine assembles the slack and measures its vector blocks and small matrices. If factors is not nil,
+// each block is turned into D·S·D first.
+func (c *Checker) examine(ctx context.Context, slack combination, x []model.Factor, factors []model.Field) *slackReport {
+	each := make([]slackReport, len(c.blocks))
 	c.team.Each(len(c.blocks), func(k, _ int) {
-		var unit model.Field
-		if units != nil {
-			unit = units[k]
+		var d model.Field
+		if factors != nil {
+			d = factors[k]
 		}
-		if c.blocks[k].Kind == model.Semidefinite {
-			each[k] = c.examineMatrix(ctx, k, c.matrix(k, slack, 1/unit.At(0, 1)), x[k])
-			return
+		if kind := c.blocks[k].Kind; kind == model.Semidefinite {
+			each[k] = c.examineMatrix(ctx, k, c.matrix(k, slack), x[k], d)
+		} else {
+			each[k] = examineVector(kind, scaleVector(c.vector(k, slack), d), x[k].Data)
 		}
-		s := c.vector(k, slack)
-		for i := range s {
-			s[i] /= unit.At(i, 1)
-		}
-		each[k] = examineVector(c.blocks[k].Kind, s, x[k].Data)
 	})
-	total := &survey{accuracy: Exact}
+	total := &slackReport{accuracy: Exact}
 	for _, s := range each {
 		total.add(s.violation)
+		total.depths = append(total.depths, s.deepest)
 		total.normSquared += s.normSquared
 		total.freeSquares += s.freeSquares
 		total.offFace += s.offFace
@@ -90,13 +96,14 @@ func (c *Checker) examine(ctx context.Context, slack combination, x []model.Fact
 	return total
 }
 
-func examineVector(kind model.Kind, s, x []float64) survey {
-	result := survey{normSquared: vec.Dot(s, s)}
+func examineVector(kind model.Kind, s, x []float64) slackReport {
+	result := slackReport{normSquared: vec.Dot(s, s)}
 	switch kind {
 	case model.Free:
 		result.squares, result.freeSquares = result.normSquared, result.normSquared
 		for i := range s {
 			result.hidden += math.Abs(x[i] * s[i])
+			result.deepest = max(result.deepest, math.Abs(s[i]))
 		}
 	case model.Nonnegative:
 		for i := range s {
@@ -109,10 +116,11 @@ func examineVector(kind model.Kind, s, x []float64) survey {
 		distance, depth := cone.Distance(kind, s), max(0, radius-axis)
 		result.violation = violation{distance * distance, depth * math.Abs(height), depth}
 	}
+	result.deepest = max(result.deepest, result.depth)
 	return result
 }
 
-func (c *Checker) examineMatrix(ctx context.Context, k int, s *spectrum.Matrix, x model.Factor) (result survey) {
+func (c *Checker) examineMatrix(ctx context.Context, k int, s *spectrum.Matrix, x model.Factor, d model.Field) (result slackReport) {
 	if u := c.blocks[k].face; u.Rows > 0 {
 		r := x.Matrix()
 		ur, wr := dense.New(u.Rows, r.Cols), dense.New(u.Rows, r.Cols)
@@ -120,14 +128,15 @@ func (c *Checker) examineMatrix(ctx context.Context, k int, s *spectrum.Matrix, 
 		dense.Gemm(c.team, dense.NoTrans, dense.NoTrans, 1, s.Restrict(u), r, 0, wr)
 		result.offFace = 2 * vec.Dot(ur.Data, wr.Data)
 	}
+	s.Scale(d)
 	result.normSquared = s.SquaredNorm()
-	b := pendingBlock{s, x, vec.Dot(x.Data, x.Data)}
+	b := pendingBlock{s, k, x, vec.Dot(x.Data, x.Data)}
 	if s.Order() <= promptOrder {
 		ctx = context.WithoutCancel(ctx)
 	}
 	if s.Order() <= exactOrder && ctx.Err() == nil {
 		if negative, err := s.Exact(ctx); err == nil {
-			result.violation = b.violation(negative)
+			result.violation, result.deepest = b.violation(negative), negative.Depth
 			return result
 		}
 	}

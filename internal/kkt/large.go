@@ -13,9 +13,9 @@ const (
 	fallbackOrder = 1200
 	wideShare     = 6
 
-	// Lanczos steps for a point that may be optimal, and for one that is only to be reported.
-	carefulSteps = 600
-	roughSteps   = 100
+	// The most Lanczos steps for a point that may be optimal, for a DIMACS error, and for a point that is
+	// only to be reported.
+	carefulSteps, dimacsSteps, roughSteps = 20000, 600, 100
 
 	// The shift of a certificate spends shiftShare of the allowance on the eigenvalues that it does not
 	// resolve. A larger one leaves fewer to be bounded singly, but leaves those less room.
@@ -29,30 +29,30 @@ const (
 // settle measures the pending blocks. While the whole violation may still be within the allowance
 // it looks for a proof of that; otherwise it only describes them. Proofs end with the context, which leaves
 // the grace period to the descriptions.
-func (c *Checker) settle(ctx, late context.Context, s *survey, allowance violation) {
+func (c *Checker) settle(ctx, late context.Context, s *slackReport, allowance violation) {
 	var factorable []pendingBlock
 	order, trace := 0.0, 0.0
 	for _, b := range s.pending {
 		switch {
 		case !s.within(allowance):
 			c.describe(late, s, b, spectrum.Effort{Steps: roughSteps})
-		case (wideShare*b.x.Rank <= b.Order() || !c.diagonalises(b)) && b.Factorable(ctx, c.maxMemory):
+		case (wideShare*b.x.Rank <= b.Order() || !c.diagonalises(b.Matrix)) && b.Factorable(ctx, c.maxMemory):
 			factorable, order, trace = append(factorable, b), order+float64(b.Order()), trace+b.trace
 		default:
 			resolution := min(math.Sqrt(allowance.squares), allowance.hidden/b.trace)
-			if !c.describe(late, s, b, spectrum.Effort{Steps: carefulSteps, Resolution: resolution}) && ctx.Err() != nil {
-				s.doubtful = true
-			}
+			exact, resolved := c.describe(late, s, b, spectrum.Effort{Steps: carefulSteps, Resolution: resolution})
+			s.doubtful = s.doubtful || !exact && (!resolved || ctx.Err() != nil)
 		}
 	}
 	squares, depth := allowance.squares-s.squares, (allowance.hidden-s.hidden)/trace
 	for _, b := range factorable {
 		room := spectrum.Negative{Squares: squares * float64(b.Order()) / order, Depth: depth}
 		if bound, proved := b.certify(ctx, room); proved {
-			if s.add(b.violation(bound)); s.accuracy == Exact {
+			s.record(b, bound)
+			if s.accuracy == Exact {
 				s.accuracy = UpperBound
 			}
-		} else if !c.describe(late, s, b, spectrum.Effort{Steps: roughSteps}) {
+		} else if exact, _ := c.describe(late, s, b, spectrum.Effort{Steps: roughSteps}); !exact {
 			s.doubtful = true
 		}
 	}
@@ -77,21 +77,22 @@ func (b pendingBlock) certify(ctx context.Context, room spectrum.Negative) (boun
 	return spectrum.Negative{Squares: shallow + k*epsilon*epsilon, Depth: epsilon}, ctx.Err() == nil && b.Above(ctx, epsilon)
 }
 
-func (c *Checker) diagonalises(b pendingBlock) bool {
-	return b.Order() <= fallbackOrder && b.FitsInFull(c.maxMemory)
+func (c *Checker) diagonalises(s *spectrum.Matrix) bool {
+	return s.Order() <= fallbackOrder && s.FitsInFull(c.maxMemory)
 }
 
-// describe adds a block's violation, and reports whether that is exact.
-func (c *Checker) describe(ctx context.Context, s *survey, b pendingBlock, effort spectrum.Effort) bool {
+// describe adds a block's violation. It reports whether that is exact, or else an estimate that reached
+// the effort's resolution. One block of a report is diagonalised even after the context has ended.
+func (c *Checker) describe(ctx context.Context, s *slackReport, b pendingBlock, effort spectrum.Effort) (exact, resolved bool) {
 	defer b.Release()
-	if c.diagonalises(b) && ctx.Err() == nil {
-		if negative, err := b.Exact(ctx); err == nil {
-			s.add(b.violation(negative))
-			return true
+	if c.diagonalises(b.Matrix) && (ctx.Err() == nil || b.block == s.pending[0].block) {
+		if negative, err := b.Exact(context.WithoutCancel(ctx)); err == nil {
+			s.record(b, negative)
+			return true, true
 		}
 	}
-	negative, finished := b.Estimate(ctx, b.x, effort)
-	s.add(b.violation(negative))
-	s.accuracy, s.doubtful = Estimate, s.doubtful || !finished
-	return false
+	negative, resolved := b.Estimate(ctx, b.x, effort)
+	s.record(b, negative)
+	s.accuracy = Estimate
+	return false, resolved
 }

@@ -237,8 +237,8 @@ func TestGuardStopsFalseOptima(t *testing.T) {
 		if r.Optimal(tol) {
 			t.Errorf("%s: %+v", name, r)
 		}
-		if r.Guard = 0; !r.Optimal(tol) {
-			t.Errorf("%s does not need the guard: %+v", name, r)
+		if r.Guard, r.RowError = 0, 0; !r.Optimal(tol) {
+			t.Errorf("%s fails even the paper's rule: %+v", name, r)
 		}
 	}
 }

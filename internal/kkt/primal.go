@@ -191,17 +191,12 @@ func (at primal) inner(s combination) float64 {
 }
 
 func (c *Checker) gradientNorm(gradient combination) float64 {
+	if !c.p.Linear() {
+		return Dual{c, gradient}.Norm()
+	}
 	var sum [1]float64
-	for k, b := range c.blocks {
-		switch {
-		case c.p.Linear():
-			spectrum.AddSquaredNorms(sum[:], &b.C)
-		case b.Kind == model.Semidefinite:
-			sum[0] += c.matrix(k, gradient, 1).SquaredNorm()
-		default:
-			v := c.vector(k, gradient)
-			sum[0] += vec.Dot(v, v)
-		}
+	for _, b := range c.blocks {
+		spectrum.AddSquaredNorms(sum[:], &b.C)
 	}
 	return math.Sqrt(sum[0])
 }

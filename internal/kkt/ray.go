@@ -8,74 +8,122 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/cone"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/units"
 )
 
-// roundoff is the relative error of one operation. No violation is known more closely than this
-// share of the terms that cancel in it.
-const roundoff = 0x1p-52
+const (
+	// roundoff is the relative error of one operation. No violation is known more closely than this
+	// share of the terms that cancel in it.
+	roundoff = 0x1p-52
+	// In equilibrated units a ray must hold to rayAccuracy, and rayStrictness times better than the tolerance.
+	rayAccuracy, rayStrictness = 1e-8, 100
+	// A point refutes a ray if it makes up for this share of the ray's gain.
+	refutingShare = 0.1
+)
 
 // Ray checks a certificate, given at any scale: the multipliers for PrimalInfeasible, or the blocks for
 // DualInfeasible. It returns a complete solution that holds the ray, scaled to a dual value of 1 or to
 // ⟨C,X⟩ = −1, and its violation; the ray proves the status if that is at most tol. One that points the
 // wrong way has an infinite violation.
 //
-// A violation v only shows that solutions are longer than 1/v, which a feasible problem with large
-// data also satisfies. So it is the larger of the absolute violation and the one relative to the
-// length that the data lead one to expect of a solution.
+// A violation v only shows that solutions are longer than 1/v. So it is the larger of the violation in the
+// file's units and a multiple of the one in equilibrated units, relative to the length that the data lead
+// one to expect of a solution.
 func (c *Checker) Ray(ctx context.Context, status model.Status, ray *model.Solution, tol float64) (*model.Solution, float64) {
-	sol := c.p.ZeroSolution()
+	sol := c.p.Ray(status, ray)
 	switch status {
 	case model.PrimalInfeasible:
-		copy(sol.Y, ray.Y)
-		sol.Inequality, sol.Conic, sol.Bound = ray.Inequality, ray.Conic, ray.Bound
 		return sol, measured(c.separation(ctx, sol, tol))
 	case model.DualInfeasible:
-		for k, x := range ray.Blocks {
-			sol.Blocks[k] = model.Factor{Rank: x.Rank, Data: slices.Clone(x.Data)}
+		for k := range sol.Blocks {
+			sol.Blocks[k].Data = slices.Clone(sol.Blocks[k].Data)
 		}
-		return sol, measured(c.descent(sol))
+		return sol, measured(c.descent(sol, tol))
 	}
 	return sol, math.Inf(1)
 }
 
+func strictness(tol float64) float64 { return max(rayStrictness, tol/rayAccuracy) }
+
+// Refutes reports whether a point shows that a ray, as Ray returned it, owes its gain to its violation. An
+// exact ray of multipliers has ⟨S,X⟩ ≥ 0 for every X in the cones, and an exact direction has A(X) = 0.
+func (c *Checker) Refutes(point *model.Solution, status model.Status, ray *model.Solution) bool {
+	if status == model.DualInfeasible {
+		return vec.Dot(point.Y, c.evaluate(ray.Blocks).images[mapA]) < -refutingShare
+	}
+	return c.evaluate(point.Blocks).inner(c.Dual(ray, true).slack) < -refutingShare
+}
+
+// perRow is the norm of v, over the rows of map t, once each row's largest coefficient is 1.
+func (c *Checker) perRow(t int, v []float64) float64 {
+	if t == entrywise {
+		return vec.Norm(v)
+	}
+	norm := 0.0
+	for i, peak := range c.units().Peaks[t-mapA] {
+		if peak > 0 && v[i] != 0 {
+			norm = math.Hypot(norm, v[i]/peak)
+		}
+	}
+	return norm
+}
+
+// termSize is the size of the terms that multipliers of map t put into an equilibrated slack.
+func (c *Checker) termSize(t int, multiplier []float64) float64 {
+	terms := slices.Clone(multiplier)
+	if t != entrywise {
+		vec.Mul(terms, terms, c.units().Peaks[t-mapA])
+	}
+	return vec.Norm(terms)
+}
+
 // separation scales the multipliers of sol, whose blocks are zero, and returns their violation.
 func (c *Checker) separation(ctx context.Context, sol *model.Solution, tol float64) float64 {
-	d, sets := c.dataScale(), c.memberships(c.evaluate(sol.Blocks), sol)
-	gain, expected := vec.Dot(sol.Y, c.p.RHS), d.perRow(mapA, c.p.RHS)
+	u, sets, near := c.units(), c.memberships(c.evaluate(sol.Blocks), sol), slices.Clone(c.p.RHS)
+	for _, slack := range u.Far.Slacks {
+		near[slack.Row] = 0
+	}
+	gain, expected := vec.Dot(sol.Y, c.p.RHS), c.perRow(mapA, near)
 	for _, m := range sets {
-		offset := orZeros(m.offset, len(m.image))
 		gain += m.support(m.multiplier)
-		gain -= vec.Dot(m.multiplier, offset)
-		shortest := slices.Clone(offset)
-		m.project(shortest)
-		vec.Axpy(-1, offset, shortest)
-		expected = math.Hypot(expected, d.perRow(m.rows, shortest))
+		gain -= vec.Dot(m.multiplier, orZeros(m.offset, len(m.image)))
+		expected = math.Hypot(expected, c.perRow(m.rows, m.violations()))
 	}
 	if !(gain > 0 && gain <= math.MaxFloat64) {
 		return math.Inf(1)
 	}
 	vec.Scale(sol.Y, 1/gain, sol.Y)
-	noise := roundoff * d.weight(mapA, sol.Y)
+	noise := roundoff * c.termSize(mapA, sol.Y)
 	for _, m := range sets {
 		vec.Scale(m.multiplier, 1/gain, m.multiplier)
-		noise += roundoff * d.weight(m.rows, m.multiplier)
+		noise += roundoff * c.termSize(m.rows, m.multiplier)
 	}
-	expected = max(expected, 1)
 	slack := c.newCombination()
 	c.subtract(slack, sol)
-	late, release := withGrace(ctx)
-	defer release()
-	s := c.examine(late, slack, sol.Blocks, d.units)
-	c.settle(ctx, late, s, violation{squares: math.Pow(max(0, tol/expected-noise), 2), hidden: math.Inf(1)})
-	found := expected * (math.Sqrt(s.squares) + noise)
-	if s.doubtful {
-		return max(found, doubtMargin*tol)
+	// distance is that of D·S·D from the dual cone, which is examined closely up to the limit.
+	distance := func(factors []model.Field, limit float64) float64 {
+		late, release := withGrace(ctx)
+		defer release()
+		s := c.examine(late, slack, sol.Blocks, factors)
+		c.settle(ctx, late, s, violation{squares: math.Pow(max(0, limit), 2), hidden: math.Inf(1)})
+		if s.doubtful {
+			return math.Inf(1)
+		}
+		return math.Sqrt(s.squares)
+	}
+	weight := strictness(tol) * expected
+	if u.Spread == 1 {
+		weight = max(weight, 1)
+	}
+	found := weight * (distance(u.Index, tol/weight-noise) + noise)
+	if found <= tol && u.Spread > 1 {
+		return max(found, distance(nil, tol))
 	}
 	return found
 }
 
 // descent scales the blocks of sol and returns their violation as a direction of unbounded descent.
-func (c *Checker) descent(sol *model.Solution) float64 {
+func (c *Checker) descent(sol *model.Solution, tol float64) float64 {
 	for k, b := range c.blocks {
 		cone.Project(b.Kind, sol.Blocks[k].Data)
 	}
@@ -84,17 +132,18 @@ func (c *Checker) descent(sol *model.Solution) float64 {
 	if !(gain > 0 && gain <= math.MaxFloat64) || c.p.Custom != nil {
 		return math.Inf(1)
 	}
-	length := 0.0
-	for _, x := range sol.Blocks {
+	length, u := 0.0, c.units()
+	for k, x := range sol.Blocks {
 		if x.Rank == 0 {
 			vec.Scale(x.Data, 1/gain, x.Data)
-			length += vec.Norm(x.Data)
 		} else {
 			vec.Scale(x.Data, 1/math.Sqrt(gain), x.Data)
-			length += vec.Dot(x.Data, x.Data)
+		}
+		for i, root := range c.roots(k, x) {
+			length += math.Pow(root/u.Index[k].At(i, 1), 2)
 		}
 	}
-	d, at := c.dataScale(), c.evaluate(sol.Blocks)
+	at := c.evaluate(sol.Blocks)
 	common := c.termGrowth(at)
 	for k := range c.blocks {
 		if b := &c.blocks[k]; b.face.Rows > 0 {
@@ -103,14 +152,31 @@ func (c *Checker) descent(sol *model.Solution) float64 {
 		}
 	}
 	absolute := common + vec.Norm(at.images[mapA])
-	relative := common + d.perRow(mapA, at.images[mapA]) + roundoff*length
+	relative := common + c.perRow(mapA, at.images[mapA]) + roundoff*length
 	for _, m := range c.memberships(at, sol) {
 		excess := slices.Clone(m.image)
 		m.recede(excess)
 		vec.Axpy(-1, m.image, excess)
-		absolute, relative = absolute+vec.Norm(excess), relative+d.perRow(m.rows, excess)
+		absolute, relative = absolute+vec.Norm(excess), relative+c.perRow(m.rows, excess)
 	}
-	return max(absolute, relative*d.cost)
+	return max(absolute, strictness(tol)*relative*c.largestCost())
+}
+
+// largestCost is the largest coefficient of C in equilibrated units, far penalties aside.
+func (c *Checker) largestCost() (largest float64) {
+	u, far := c.units(), map[units.Variable]bool{}
+	for _, v := range u.Far.Penalties {
+		far[v] = true
+	}
+	for k, b := range c.blocks {
+		units.EachSize(&b.C, func(_, i, j int32, size float64) {
+			size *= u.Index[k].At(int(i), 1) * u.Index[k].At(int(j), 1)
+			if size > largest && !far[units.Variable{Block: k, Index: int(i)}] && !far[units.Variable{Block: k, Index: units.Whole}] {
+				largest = size
+			}
+		})
+	}
+	return largest
 }
 
 // termGrowth is the part of a direction along which the objective's terms rise.

@@ -18,27 +18,40 @@ const (
 	Estimate   Accuracy = "estimate"    // from an iterative eigensolver
 )
 
-// Residuals are the paper's measures of a point, with a guard against false stops. A value that
-// does not apply is NaN; a measure that overflowed or met a NaN is +Inf.
+// Residuals are the paper's measures of a point, with checks against false stops. A value that does
+// not apply is NaN; a measure that overflowed or met a NaN is +Inf.
 type Residuals struct {
 	Fval, Dfval               float64
 	Pfeas, Dfeas, Comp, Pdgap float64
 	DfeasAccuracy             Accuracy
 
-	// Guard estimates the relative error of the objective that the measures above can hide. With
-	// G = Σ tr(X_k)·max(0, −λ_min(S_k)), it is the larger of G/(1 + |Fval| + |Dfval|) and
-	// max(Fval − Dfval + G, yᵀ(b − A(X)))/(1 + |Fval|) · GuardAllowance/ObjectiveAllowance.
+	// Guard estimates the relative error of the objective that the measures above can hide; see Sums.
 	Guard float64
-	// DualGuard is the first of those two, which dual infeasibility alone causes.
+	// DualGuard is the part of it that dual infeasibility alone causes.
 	DualGuard float64
+
+	// The errors of the worst constraint, of the worst block of S and of the gap, each on its own scale.
+	// SlackError is an upper bound, and is sought only if the point passes every other check.
+	RowError, SlackError, GapError float64
+
+	// Unproved is the tolerance at which S seemed semidefinite but could not be shown to be; or 0.
+	Unproved float64
 }
 
-// A point may be optimal with a gap, a guard and an objective error of these multiples of the tolerance.
+// The multiples of the tolerance that an optimal point may have as its gap, its guard, the estimated
+// error of its objective, and its errors on their own scales.
 const (
 	GapAllowance       = 10
 	GuardAllowance     = 5
 	ObjectiveAllowance = 16
+	OwnScaleAllowance  = 50
 )
+
+// Unknown returns the residuals of something that is not a point, or has not been measured.
+func Unknown() Residuals {
+	nan := math.NaN()
+	return Residuals{Fval: nan, Dfval: nan, Pfeas: nan, Dfeas: nan, Comp: nan, Pdgap: nan, Guard: nan}
+}
 
 // Measure is one of the numbers that a verdict rests on.
 type Measure struct {
@@ -50,20 +63,61 @@ type Measure struct {
 // Error is the smallest tolerance that the measure passes.
 func (m Measure) Error() float64 { return measured(m.Value / m.Allowance) }
 
-// Worst returns the measure that is furthest from passing.
-func (r Residuals) Worst() Measure {
-	list := []Measure{{"pfeas", r.Pfeas, 1}, {"dfeas", r.Dfeas, 1}, {"comp", r.Comp, 1}, {"guard", r.Guard, GuardAllowance}}
-	if !math.IsNaN(r.Pdgap) {
-		if r.Pdgap < r.Comp {
-			list[2] = Measure{"pdgap", r.Pdgap, 1}
-		}
-		list = append(list, Measure{"pdgap", r.Pdgap, GapAllowance})
-	}
+func worstOf(list ...Measure) Measure {
 	return slices.MaxFunc(list, func(a, b Measure) int { return cmp.Compare(a.Error(), b.Error()) })
 }
+
+// PaperRule returns the worst term of max(pfeas, dfeas, min(comp, pdgap)).
+func (r Residuals) PaperRule() Measure {
+	slackness := Measure{"comp", r.Comp, 1}
+	if r.Pdgap < r.Comp {
+		slackness = Measure{"pdgap", r.Pdgap, 1}
+	}
+	return worstOf(Measure{"pfeas", r.Pfeas, 1}, Measure{"dfeas", r.Dfeas, 1}, slackness)
+}
+
+// Worst returns the measure that is furthest from passing.
+func (r Residuals) Worst() Measure {
+	worst := worstOf(r.PaperRule(), Measure{"guard", r.Guard, GuardAllowance},
+		Measure{"row_error", r.RowError, OwnScaleAllowance}, Measure{"slack_error", r.SlackError, OwnScaleAllowance},
+		Measure{"gap_error", r.GapError, OwnScaleAllowance}, r.unproved())
+	if math.IsNaN(r.Pdgap) {
+		return worst
+	}
+	return worstOf(worst, Measure{"pdgap", r.Pdgap, GapAllowance})
+}
+
+// unproved puts a point without a proof just beyond the tolerance.
+func (r Residuals) unproved() Measure { return Measure{NoProof, 1.05 * r.Unproved, 1} }
+
+// NoProof names the measure that stands for Unproved. Its value is not a measurement.
+const NoProof = "dfeas_proof"
 
 // Error is the smallest tolerance at which the point is optimal.
 func (r Residuals) Error() float64 { return r.Worst().Error() }
 
+// ErrorBy is Error, or else that of the paper's rule alone.
+func (r Residuals) ErrorBy(paperRule bool) float64 {
+	if paperRule {
+		return worstOf(r.PaperRule(), r.unproved()).Error()
+	}
+	return r.Error()
+}
+
 // Optimal reports whether the point is optimal at the tolerance.
 func (r Residuals) Optimal(tol float64) bool { return r.Error() <= tol }
+
+// measured turns NaN, which in Residuals means "does not apply", into +Inf.
+func measured(v float64) float64 {
+	if math.IsNaN(v) {
+		return math.Inf(1)
+	}
+	return v
+}
+
+// WithSlackOf takes what concerns the cone of S from the residuals of the same point on a face.
+func (r Residuals) WithSlackOf(face Residuals) Residuals {
+	r.Dfeas, r.DfeasAccuracy, r.Unproved = max(r.Dfeas, face.Dfeas), face.DfeasAccuracy, face.Unproved
+	r.Guard, r.DualGuard, r.SlackError = face.Guard, face.DualGuard, face.SlackError
+	return r
+}

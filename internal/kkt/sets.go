@@ -120,6 +120,7 @@ func (o oracle) support(mu []float64) float64 {
 type membership struct {
 	set
 	rows       int // the map that gives the image, or entrywise
+	block      int // of an entrywise set, or −1 if it has them all
 	image      []float64
 	offset     []float64 // nil for zero
 	multiplier []float64 // the solution's own
@@ -133,7 +134,7 @@ func (c *Checker) memberships(at primal, sol *model.Solution) (list []membership
 	p := c.p
 	if len(p.Lower) > 0 {
 		sol.Inequality = orZeros(slices.Clone(sol.Inequality), len(p.Lower))
-		list = append(list, membership{box{p.Lower, p.Upper}, mapB, at.images[mapB], nil, sol.Inequality})
+		list = append(list, membership{box{p.Lower, p.Upper}, mapB, -1, at.images[mapB], nil, sol.Inequality})
 	}
 	if len(p.Offset) > 0 {
 		var q set = cones(p.Cones)
@@ -141,7 +142,7 @@ func (c *Checker) memberships(at primal, sol *model.Solution) (list []membership
 			q = oracle(p.ProjectQ)
 		}
 		sol.Conic = orZeros(slices.Clone(sol.Conic), len(p.Offset))
-		list = append(list, membership{q, mapH, at.images[mapH], p.Offset, sol.Conic})
+		list = append(list, membership{q, mapH, -1, at.images[mapH], p.Offset, sol.Conic})
 	}
 	given := make([][]float64, len(c.blocks))
 	copy(given, sol.Bound)
@@ -151,7 +152,7 @@ func (c *Checker) memberships(at primal, sol *model.Solution) (list []membership
 			given[k] = orZeros(given[k], b.Len())
 		} else if b.Bounded() {
 			given[k], sol.Bound = orZeros(slices.Clone(given[k]), b.Len()), given
-			list = append(list, membership{box{b.Lower, b.Upper}, entrywise, at.full[k], nil, given[k]})
+			list = append(list, membership{box{b.Lower, b.Upper}, entrywise, k, at.full[k], nil, given[k]})
 		} else {
 			given[k] = nil
 		}
@@ -160,7 +161,7 @@ func (c *Checker) memberships(at primal, sol *model.Solution) (list []membership
 		joined := slices.Concat(given...)
 		sol.Bound = c.splitBlocks(joined)
 		project := func(v []float64) { p.ProjectP(c.splitBlocks(v)) }
-		list = append(list, membership{oracle(project), entrywise, slices.Concat(at.full...), nil, joined})
+		list = append(list, membership{oracle(project), entrywise, -1, slices.Concat(at.full...), nil, joined})
 	}
 	return list
 }
@@ -181,12 +182,27 @@ type setError struct {
 	hidden       float64 // what that part may hide in the objective
 }
 
-func (m membership) measure() (e setError) {
-	v := m.image
-	if m.offset != nil {
-		v = slices.Clone(v)
-		vec.Axpy(1, m.offset, v)
+// value is what must lie in the set.
+func (m membership) value() []float64 {
+	if m.offset == nil {
+		return m.image
 	}
+	v := slices.Clone(m.image)
+	vec.Axpy(1, m.offset, v)
+	return v
+}
+
+// violations is the step from the value to the set.
+func (m membership) violations() []float64 {
+	v := m.value()
+	z := slices.Clone(v)
+	m.project(z)
+	vec.Axpy(-1, v, z)
+	return z
+}
+
+func (m membership) measure() (e setError) {
+	v := m.value()
 	size, z := 1+vec.Norm(v), slices.Clone(v)
 	_, opaque := m.set.(oracle)
 	// As in the paper, z = Π(v − μ/β): it equals v exactly when v is in the set with μ a normal there.

@@ -1,7 +1,11 @@
 package kkt
 
 import (
+	"math"
+	"slices"
+
 	"github.com/sdpfplus/sdpfplus/internal/kkt/spectrum"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
@@ -27,7 +31,7 @@ func (c *Checker) Dual(sol *model.Solution, ray bool) Dual {
 
 // Matrix is semidefinite block k of S, restricted to the block's face.
 func (d Dual) Matrix(k int) *spectrum.Matrix {
-	s := d.c.matrix(k, d.slack, 1)
+	s := d.c.matrix(k, d.slack)
 	if face := d.c.blocks[k].face; face.Rows > 0 {
 		s.Restrict(face)
 	}
@@ -52,3 +56,26 @@ func (c *Checker) Slack(sol *model.Solution) [][]float64 {
 
 // Objective returns f(X).
 func (c *Checker) Objective(x []model.Factor) float64 { return c.objectiveAt(c.evaluate(x)).value }
+
+// Images returns A(X) and B(X).
+func (c *Checker) Images(x []model.Factor) (equalities, inequalities []float64) {
+	at := c.evaluate(x)
+	return at.images[mapA], at.images[mapB]
+}
+
+// Norm is ‖S‖, with no regard to faces.
+func (d Dual) Norm() float64 {
+	sum := 0.0
+	for k, b := range d.c.blocks {
+		if b.Kind == model.Semidefinite {
+			sum += d.c.matrix(k, d.slack).SquaredNorm()
+		} else {
+			v := d.Vector(k)
+			sum += vec.Dot(v, v)
+		}
+	}
+	return math.Sqrt(sum)
+}
+
+// LeastDiagonal is the least size, in block k, that SlackError compares an eigenvalue with.
+func (d Dual) LeastDiagonal(k int) float64 { return slices.Min(d.c.diagonalSizes(k, d.slack)) }

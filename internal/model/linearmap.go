@@ -63,3 +63,11 @@ func (m *Map) Canonicalize() {
 	m.Entries = kept
 	slices.SortStableFunc(m.LowRank, func(a, b RankOne) int { return cmp.Compare(a.Row, b.Row) })
 }
+
+// Multiplicity counts the places in a symmetric matrix for which the entry (i, j) stands.
+func Multiplicity(i, j int32) float64 {
+	if i == j {
+		return 1
+	}
+	return 2
+}

@@ -132,3 +132,25 @@ func (p *Problem) FileStatus(status Status) Status {
 	}
 	return status
 }
+
+// Maps lists the maps that act on block k: C, A, B, H and those of the objective's terms.
+func (p *Problem) Maps(k int) []*Map {
+	b := &p.Blocks[k]
+	maps := []*Map{&b.C, &b.A, &b.B, &b.H}
+	for _, term := range p.Terms {
+		if term.T != nil {
+			maps = append(maps, &term.T[k])
+		}
+	}
+	return maps
+}
+
+// HasDualValue reports whether the paper defines a dual objective: for a linear f, without P or Q.
+func (p *Problem) HasDualValue() bool {
+	for k := range p.Blocks {
+		if p.Blocks[k].Bounded() {
+			return false
+		}
+	}
+	return p.Linear() && p.ProjectP == nil && len(p.Offset) == 0
+}

@@ -12,6 +12,18 @@ type Factor struct {
 // Matrix returns a semidefinite block's R, sharing its data.
 func (f Factor) Matrix() dense.Matrix { return dense.View(len(f.Data)/f.Rank, f.Rank, f.Rank, f.Data) }
 
+// Full returns all the entries of X, or the vector itself.
+func (f Factor) Full() []float64 {
+	if f.Rank == 0 {
+		return f.Data
+	}
+	r := f.Matrix()
+	x := dense.New(r.Rows, r.Rows)
+	dense.Syrk(nil, dense.NoTrans, 1, r, 0, x)
+	x.MirrorLower()
+	return x.Data
+}
+
 // Solution is a primal and dual point, or a ray that certifies infeasibility. The dual slack is
 //
 //	S = ∇f(X) − A*(Y) − B*(Inequality) − H*(Conic) − Bound,
@@ -44,6 +56,19 @@ func (p *Problem) ZeroSolution() *Solution {
 	return sol
 }
 
+// Ray returns the part of sol that certifies the status, with zeros for the rest: the multipliers for
+// PrimalInfeasible, or the blocks for DualInfeasible. It shares those with sol.
+func (p *Problem) Ray(status Status, sol *Solution) *Solution {
+	ray := p.ZeroSolution()
+	if status == DualInfeasible {
+		copy(ray.Blocks, sol.Blocks)
+		return ray
+	}
+	copy(ray.Y, sol.Y)
+	ray.Inequality, ray.Conic, ray.Bound = sol.Inequality, sol.Conic, sol.Bound
+	return ray
+}
+
 // Resume is what a checkpoint holds beside the point itself.
 type Resume struct {
 	Stage string
@@ -64,4 +89,16 @@ const (
 	IterationLimit   Status = "iteration_limit"
 	Stalled          Status = "stalled"
 	Interrupted      Status = "interrupted"
+	PaperRule        Status = "paper_rule" // the point meets the paper's rule, which was all that was asked
 )
+
+// Opposite is what an infeasible status says of the problem's dual. Any other status stays as it is.
+func (s Status) Opposite() Status {
+	switch s {
+	case PrimalInfeasible:
+		return DualInfeasible
+	case DualInfeasible:
+		return PrimalInfeasible
+	}
+	return s
+}

@@ -72,23 +72,6 @@ func classifyRows(p *model.Problem) definiteRows {
 	return rows
 }
 
-// removeDiagonalFaces deletes the indices that a diagonal row with b_i = 0 forces to zero. That can
-// leave further rows diagonal, and blocks that fall apart.
-func (r *reducer) removeDiagonalFaces() {
-	indices, rows := 0, 0
-	for r.faces < facePasses {
-		f := r.findFaces(false)
-		if f == nil {
-			break
-		}
-		indices, rows = indices+f.removed, rows+f.rows
-	}
-	r.note("removed %s fixed at zero by "+counted(rows, "constraint"), indices, "diagonal element")
-	if indices > 0 && r.Status == "" {
-		r.splitBlocks()
-	}
-}
-
 // findLowRankFaces turns any other semidefinite row with b_i = 0 into X·U = 0.
 func (r *reducer) findLowRankFaces() {
 	f := r.findFaces(true)
@@ -97,7 +80,7 @@ func (r *reducer) findLowRankFaces() {
 	}
 	r.note("replaced %s by a face X·U = 0", f.rows, "semidefinite constraint")
 	if f.removed > 0 {
-		r.removeDependentRows()
+		r.run(DependentRows)
 	}
 }
 
@@ -112,7 +95,7 @@ func (r *reducer) findFaces(lowRank bool) *faceStep {
 	if !slices.Contains(chosen, true) {
 		return nil
 	}
-	f := &faceStep{team: r.team, tol: r.tol, depth: r.faces, weights: rowNorms(p)}
+	f := &faceStep{team: r.team, tol: r.Tol, depth: r.faces, weights: rowNorms(p)}
 	for i, norm := range f.weights {
 		f.weights[i] = float64(rows.signs[i]) / norm
 		chosen[i] = chosen[i] && norm > 0 && norm <= math.MaxFloat64

@@ -31,6 +31,11 @@ const (
 	quickRange = 1e13
 	// liftAttempts bounds the shifts that are tried on a point that is far from dual feasible.
 	liftAttempts = 12
+	// A point that cannot be lifted gets a multiplier so large that what is negative in S is this many times
+	// less than dfeas allows. The paper's rule then holds on the original data.
+	unliftedMargin = 100
+	// A multiplier beyond largestMultiple is left at zero, since the squares in a norm of S must be finite.
+	largestMultiple = 1e120
 )
 
 // faceStep drops semidefinite rows with b_i = 0. Its way back gives them the multipliers, as small as
@@ -54,23 +59,29 @@ type faceStep struct {
 type allowance struct {
 	relative float64 // its distance from the cone, over 1 + ‖S‖
 	absolute float64 // its lowest eigenvalue
+	ownScale float64 // that, over the size of the terms of its diagonal
 }
 
-func (f *faceStep) restore(ctx context.Context, reduced *model.Solution, what cargo) *model.Solution {
-	sol := f.rearrangement.restore(ctx, reduced, what)
-	if what == direction {
+func (f *faceStep) restore(ctx context.Context, reduced *model.Solution, kind solutionKind) *model.Solution {
+	sol := f.rearrangement.restore(ctx, reduced, kind)
+	if kind == direction || kind == unlifted && f.depth > 0 {
 		return sol
 	}
 	if f.checker == nil {
 		f.checker = kkt.NewChecker(f.before, f.team, 0)
 	}
-	dual, allowed := f.checker.Dual(sol, what == multipliers), f.allowance(sol, what)
-	needs := make([]float64, len(sol.Y))
+	dual, allowed := f.checker.Dual(sol, kind == multipliers), f.allowance(sol, kind)
+	needs, dominance := make([]float64, len(sol.Y)), 0.0
+	if kind == unlifted {
+		dominance = unliftedMargin * dual.Norm() / f.tol
+	}
 	for k, pieces := range f.pieces {
 		switch {
 		case len(pieces) == 0:
+		case kind == unlifted:
+			needs[pieces[0].row] = dominance / (pieces[0].length * pieces[0].length)
 		case f.before.Blocks[k].Kind == model.Semidefinite:
-			t := f.leastMultiple(ctx, dual.Matrix(k), pieces, allowed)
+			t := f.leastMultiple(ctx, dual.Matrix(k), pieces, allowed, allowed.ownScale*dual.LeastDiagonal(k))
 			for _, pc := range pieces {
 				needs[pc.row] = max(needs[pc.row], t)
 			}
@@ -82,21 +93,21 @@ func (f *faceStep) restore(ctx context.Context, reduced *model.Solution, what ca
 		}
 	}
 	for i, t := range needs {
-		if t > 0 && t <= math.MaxFloat64 {
+		if t > 0 && t <= largestMultiple {
 			sol.Y[i] = -t * f.weights[i]
 		}
 	}
 	return sol
 }
 
-func (f *faceStep) allowance(sol *model.Solution, what cargo) allowance {
+func (f *faceStep) allowance(sol *model.Solution, kind solutionKind) allowance {
 	share, matrices := (liftShare-liftStep*float64(f.depth))*f.tol, 0.0
 	for _, pieces := range f.pieces {
 		matrices += float64(min(len(pieces), 1))
 	}
-	if what == multipliers {
+	if kind == multipliers {
 		gain := math.Abs(vec.Dot(sol.Y, f.before.RHS)) + vec.Norm(sol.Inequality) + vec.Norm(sol.Conic)
-		return allowance{math.Inf(1), rayShare * share * gain / (1 + vec.Norm(f.before.RHS))}
+		return allowance{math.Inf(1), rayShare * share * gain / (1 + vec.Norm(f.before.RHS)), math.Inf(1)}
 	}
 	trace := 0.0
 	for _, x := range sol.Blocks {
@@ -105,7 +116,7 @@ func (f *faceStep) allowance(sol *model.Solution, what cargo) allowance {
 		}
 	}
 	scale := 1 + 2*math.Abs(f.checker.Objective(sol.Blocks))
-	return allowance{share / math.Sqrt(matrices), share * kkt.GuardAllowance * scale / max(trace, 1e-6)}
+	return allowance{share / math.Sqrt(matrices), share * kkt.GuardAllowance * scale / max(trace, 1e-6), share * kkt.OwnScaleAllowance}
 }
 
 // coverage is the diagonal of the sum of diagonal pieces.
@@ -119,12 +130,12 @@ func coverage(n int, pieces []piece) []float64 {
 
 // leastMultiple returns a small t for which S + t·Σ vvᵀ is semidefinite within the allowance, given that
 // S is so on the complement of the vectors.
-func (f *faceStep) leastMultiple(ctx context.Context, s *spectrum.Matrix, pieces []piece, allowed allowance) float64 {
+func (f *faceStep) leastMultiple(ctx context.Context, s *spectrum.Matrix, pieces []piece, allowed allowance, ownScale float64) float64 {
 	n, norm := s.Order(), math.Sqrt(s.SquaredNorm())
 	if norm == 0 || !(norm <= math.MaxFloat64) {
 		return 0
 	}
-	delta := min(allowed.absolute, allowed.relative*(1+norm)/math.Sqrt(float64(min(n, len(pieces)))))
+	delta := min(allowed.absolute, ownScale, allowed.relative*(1+norm)/math.Sqrt(float64(min(n, len(pieces)))))
 	if pieces[0].vector == nil && (n > liftOrder || ctx.Err() != nil) {
 		thinnest := math.Inf(1)
 		for _, c := range coverage(n, pieces) {
@@ -162,9 +173,9 @@ func nextShift(shift, absolute float64) float64 {
 	return 20 * shift
 }
 
-// splitting views S in a basis that begins with the span of the pieces. With the orthonormal rows U
+// faceBlocks views S in a basis that begins with the span of the pieces. With the orthonormal rows U
 // and the projector P = I − UᵀU, its blocks are [inner, coupling; couplingᵀ, PSP].
-type splitting struct {
+type faceBlocks struct {
 	team     *par.Team
 	u        dense.Matrix
 	inner    dense.Matrix // USUᵀ
@@ -172,7 +183,7 @@ type splitting struct {
 	lengths  dense.Matrix // L, with LLᵀ = U·(Σ vvᵀ)·Uᵀ
 }
 
-func splitSlack(team *par.Team, s *spectrum.Matrix, pieces []piece) splitting {
+func splitSlack(team *par.Team, s *spectrum.Matrix, pieces []piece) faceBlocks {
 	n := s.Order()
 	var vectors [][]float64
 	if pieces[0].vector == nil {
@@ -189,7 +200,7 @@ func splitSlack(team *par.Team, s *spectrum.Matrix, pieces []piece) splitting {
 	}
 	u := spectrum.Basis(team, n, vectors)
 	k := u.Rows
-	split := splitting{team, u, dense.New(k, k), dense.New(k, n), dense.New(k, k)}
+	split := faceBlocks{team, u, dense.New(k, k), dense.New(k, n), dense.New(k, k)}
 	for c := range k {
 		s.Apply(split.coupling.Row(c), u.Row(c))
 	}
@@ -200,14 +211,14 @@ func splitSlack(team *par.Team, s *spectrum.Matrix, pieces []piece) splitting {
 		dense.Gemv(team, dense.NoTrans, 1, u, v, 0, along.Row(c))
 	}
 	dense.Syrk(team, dense.Trans, 1, along, 0, split.lengths)
-	// A direction lost to rounding here is left unlifted, and the judge sees the result.
+	// A direction lost to rounding here is left unlifted, and the checker sees the result.
 	_, _ = dense.CholeskySkipping(context.Background(), team, split.lengths, nil)
 	return split
 }
 
 // exact is the least t with S + shift·I + t·Σ vvᵀ ⪰ 0, from the Schur complement of PSP + shift·I. It
 // fails if that matrix is not definite.
-func (p splitting) exact(ctx context.Context, s *spectrum.Matrix, shift float64) (float64, error) {
+func (p faceBlocks) exact(ctx context.Context, s *spectrum.Matrix, shift float64) (float64, error) {
 	// PSP = S − UᵀW − WᵀU with W = coupling + inner·U/2. Taking ‖S‖·U/2 from W fills its null space.
 	n, w := s.Order(), p.coupling.Clone()
 	dense.Gemm(p.team, dense.NoTrans, dense.NoTrans, 0.5, p.inner, p.u, 1, w)
@@ -227,10 +238,10 @@ func (p splitting) exact(ctx context.Context, s *spectrum.Matrix, shift float64)
 }
 
 // bound is a t that lowers S by at most delta more than PSP is low.
-func (p splitting) bound(delta float64) float64 { return p.multiple(p.coupling, 1/delta) }
+func (p faceBlocks) bound(delta float64) float64 { return p.multiple(p.coupling, 1/delta) }
 
 // multiple is the least t with t·LLᵀ ⪰ weight·zzᵀ − inner.
-func (p splitting) multiple(z dense.Matrix, weight float64) float64 {
+func (p faceBlocks) multiple(z dense.Matrix, weight float64) float64 {
 	deficit := p.inner.Clone()
 	dense.Gemm(p.team, dense.NoTrans, dense.Trans, weight, z, z, -1, deficit)
 	dense.SolveLowerLeft(p.team, dense.NoTrans, p.lengths, deficit)

@@ -5,14 +5,8 @@ import (
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/units"
 )
-
-// slackOf is a nonnegative variable that is in one row and nowhere else, not even the objective.
-type slackOf struct {
-	block       int
-	index       int32
-	coefficient float64 // zero if the row has no such variable
-}
 
 // opposite is a pair of rows aᵀx ≤ β and aᵀx ≥ β, each written with a slack.
 type opposite struct {
@@ -37,11 +31,11 @@ func (r *reducer) mergeOpposites() {
 	var pairs []opposite
 	for _, m := range hyperplanes(p, slacks).multiples() {
 		first, second := slacks[m.leader], slacks[m.vector]
-		if first.coefficient*second.coefficient*m.ratio < 0 {
-			pairs, drop[m.vector] = append(pairs, opposite{m, first.coefficient}), true
-			newLabels(p, labels, first.block)[first.index] = removed
-			newLabels(p, labels, second.block)[second.index] = removed
-			slacks[m.leader].coefficient = 0
+		if first.Coefficient*second.Coefficient*m.ratio < 0 {
+			pairs, drop[m.vector] = append(pairs, opposite{m, first.Coefficient}), true
+			newLabels(p, labels, first.Block)[first.Index] = removed
+			newLabels(p, labels, second.Block)[second.Index] = removed
+			slacks[m.leader].Coefficient = 0
 		}
 	}
 	if len(pairs) == 0 {
@@ -53,48 +47,31 @@ func (r *reducer) mergeOpposites() {
 	}
 }
 
-// findSlacks returns a slack for each row that has one, or nil if none does.
-func findSlacks(p *model.Problem) (slacks []slackOf) {
-	for k, b := range p.Blocks {
-		if b.Kind != model.Nonnegative || !movable(p, k) {
-			continue
-		}
-		uses := countUses(b.N, mapsOf(p, k))
-		for _, e := range b.A.Entries {
-			if uses[e.I] == 1 {
-				if slacks == nil {
-					slacks = make([]slackOf, len(p.RHS))
-				}
-				slacks[e.Row] = slackOf{k, e.I, e.Value}
+// findSlacks returns the slack of each row, with a zero coefficient if it has none; or nil if no row has one.
+func findSlacks(p *model.Problem) (slacks []units.Slack) {
+	for _, s := range units.Slacks(p) {
+		if p.Blocks[s.Block].Kind == model.Nonnegative && movable(p, s.Block) {
+			if slacks == nil {
+				slacks = make([]units.Slack, len(p.RHS))
 			}
+			slacks[s.Row] = s
 		}
 	}
 	return slacks
 }
 
-// countUses counts the coefficients of each entry of a vector block.
-func countUses(n int, maps []*model.Map) []int32 {
-	uses := make([]int32, n)
-	for _, m := range maps {
-		for _, e := range m.Entries {
-			uses[e.I]++
-		}
-	}
-	return uses
-}
-
 // hyperplanes lists (a, β) for each row aᵀx + σ·slack = β.
-func hyperplanes(p *model.Problem, slacks []slackOf) table {
+func hyperplanes(p *model.Problem, slacks []units.Slack) table {
 	marked, offsets := sparseRows(p), make([]uint64, len(p.Blocks)+1)
 	for i := range marked {
-		marked[i] = marked[i] && slacks[i].coefficient != 0
+		marked[i] = marked[i] && slacks[i].Coefficient != 0
 	}
 	for k, b := range p.Blocks {
 		offsets[k+1] = offsets[k] + uint64(b.N)*uint64(b.N)
 	}
 	return newTable(len(p.RHS), func(add func(int, cell)) {
 		eachCoefficient(p, marked, func(row int, c cell) {
-			if s := slacks[row]; c.key != offsets[s.block]+uint64(s.index)*uint64(p.Blocks[s.block].N+1) {
+			if s := slacks[row]; c.key != offsets[s.Block]+uint64(s.Index)*uint64(p.Blocks[s.Block].N+1) {
 				add(row, c)
 			}
 		})
@@ -107,8 +84,8 @@ func hyperplanes(p *model.Problem, slacks []slackOf) table {
 }
 
 // restore gives the equality's multiplier to the inequality whose sign it has.
-func (s oppositeStep) restore(ctx context.Context, reduced *model.Solution, what cargo) *model.Solution {
-	sol := s.rearrangement.restore(ctx, reduced, what)
+func (s oppositeStep) restore(ctx context.Context, reduced *model.Solution, kind solutionKind) *model.Solution {
+	sol := s.rearrangement.restore(ctx, reduced, kind)
 	for _, pair := range s.pairs {
 		if y := sol.Y[pair.leader]; y*pair.coefficient > 0 {
 			sol.Y[pair.leader], sol.Y[pair.vector] = 0, y/pair.ratio

@@ -47,7 +47,7 @@ func nonnegativeColumns(p *model.Problem) (columns table, owners []place) {
 			continue
 		}
 		columns = append(columns, newTable(b.N, func(add func(int, cell)) {
-			for t, m := range mapsOf(p, k) {
+			for t, m := range p.Maps(k) {
 				for _, e := range m.Entries {
 					add(int(e.I), cell{uint64(t)<<32 | uint64(e.Row), e.Value})
 				}
@@ -62,8 +62,8 @@ func nonnegativeColumns(p *model.Problem) (columns table, owners []place) {
 
 func (at place) in(sol *model.Solution) *float64 { return &sol.Blocks[at.block].Data[at.index] }
 
-func (s pairStep) restore(ctx context.Context, reduced *model.Solution, what cargo) *model.Solution {
-	sol := s.rearrangement.restore(ctx, reduced, what)
+func (s pairStep) restore(ctx context.Context, reduced *model.Solution, kind solutionKind) *model.Solution {
+	sol := s.rearrangement.restore(ctx, reduced, kind)
 	for _, pair := range s.pairs {
 		z := *pair.plus.in(sol)
 		*pair.plus.in(sol), *pair.minus.in(sol) = max(z, 0), max(-z, 0)/pair.weight

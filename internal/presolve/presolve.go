@@ -7,112 +7,99 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/units"
 )
 
-// facePasses bounds the chains of faces that are followed. Each link can square the size of the
-// multipliers that the way back needs.
-const facePasses = 4
+// Pass names a reduction, so that it can be turned off.
+type Pass string
 
-// Reduction is a presolved problem with the ways to and from it.
-type Reduction struct {
-	// Problem has the same optimal value as the original. It may have no rows, or no blocks.
-	Problem *model.Problem
-	Notes   []string // what was found and done, a phrase each
-
-	// Status is empty unless presolve proved infeasibility. Then Ray is the certificate for the
-	// original problem, which has passed kkt's check.
-	Status model.Status
-	Ray    *model.Solution
-
-	steps []step
-}
-
-// A step maps solutions between the problems before and after it. It does not change its argument,
-// but its result may share slices with it.
-type step interface {
-	restore(ctx context.Context, sol *model.Solution, what cargo) *model.Solution
-	reduce(sol *model.Solution) *model.Solution
-}
-
-// cargo is what travels back through the steps.
-type cargo int
-
+// The passes.
 const (
-	point       cargo = iota
-	multipliers       // a certificate of primal infeasibility
-	direction         // a certificate of dual infeasibility
+	RankOne       Pass = "rank-one"
+	Split         Pass = "split"
+	Opposites     Pass = "opposites"
+	FarBounds     Pass = "far-bounds"
+	Faces         Pass = "faces"
+	Pairs         Pass = "pairs"
+	Dualise       Pass = "dualise"
+	DependentRows Pass = "dependent-rows"
+	LowRankFaces  Pass = "low-rank-faces"
+	Idle          Pass = "idle"
+	Units         Pass = "units"
+	Bounds        Pass = "bounds"
+	Chordal       Pass = "chordal"
 )
+
+// Passes lists them in the order in which they run. The last one is left to Decompose.
+var Passes = []Pass{RankOne, Split, Opposites, FarBounds, Faces, Pairs, Dualise, DependentRows, LowRankFaces, Idle, Units, Bounds, Chordal}
+
+// run makes a pass, unless it is turned off or presolve is over.
+func (r *reducer) run(pass Pass) {
+	if r.Status != "" || r.ctx.Err() != nil || slices.Contains(r.Without, pass) {
+		return
+	}
+	if r.Interior && !slices.Contains([]Pass{RankOne, FarBounds, Faces, DependentRows, Units}, pass) {
+		return // the other ways back lead to the boundary of a cone
+	}
+	map[Pass]func(){
+		RankOne: r.findRankOnes, Split: r.splitBlocks, Opposites: r.mergeOpposites, FarBounds: r.setAsideFarBounds,
+		Faces: r.removeDiagonalFaces, Pairs: r.mergePairs, Dualise: r.dualise, DependentRows: r.removeDependentRows,
+		LowRankFaces: r.findLowRankFaces, Idle: r.removeUntouched, Units: r.rescale, Bounds: r.findBounds, Chordal: r.decompose,
+	}[pass]()
+}
+
+// Options are the settings of presolve.
+type Options struct {
+	Tol     float64
+	Without []Pass
+	// Interior keeps a point in the relative interior of the optimal set there on its way back.
+	Interior bool
+	// TrustFeasibility makes no claim of infeasibility; for a problem on which one has been refused.
+	TrustFeasibility bool
+}
 
 // reducer is the state of one run.
 type reducer struct {
 	Reduction
+	Options
 	ctx   context.Context
 	team  *par.Team
-	tol   float64
 	faces int // passes that found one
+
+	fitted    *units.Units
+	fittedFor *model.Problem
 }
 
-// Run presolves a valid problem for a solve at the given tolerance. It does not change p. If the
-// context ends it returns the context's error, with the valid reduction reached so far.
-func Run(ctx context.Context, team *par.Team, p *model.Problem, tol float64) (*Reduction, error) {
-	r := &reducer{Reduction: Reduction{Problem: p}, ctx: ctx, team: team, tol: tol}
-	r.findRankOnes()
-	detected := r.Reduction
-	for _, pass := range []func(){
-		r.splitBlocks, r.mergeOpposites, r.removeDiagonalFaces, r.removeDependentRows, r.findLowRankFaces,
-		r.mergePairs, r.removeUntouched, r.rescale,
-	} {
-		if r.Status == "" && ctx.Err() == nil {
-			pass()
-		}
-	}
-	if r.Status != "" {
-		ray, violation := kkt.NewChecker(p, team, 0).Ray(ctx, r.Status, r.RestoreRay(ctx, r.Status, r.Ray), tol)
-		if violation > tol {
-			// Too close to call: the stages get the problem whole.
-			return &detected, ctx.Err()
-		}
-		r.Ray = ray
+// Run presolves a valid problem, which it does not change. If the context ends it returns the context's
+// error, with the valid reduction reached so far.
+func Run(ctx context.Context, team *par.Team, p *model.Problem, options Options) (*Reduction, error) {
+	r := &reducer{Reduction: Reduction{Problem: p}, Options: options, ctx: ctx, team: team}
+	for _, pass := range Passes[:len(Passes)-1] {
+		r.run(pass)
 	}
 	return &r.Reduction, ctx.Err()
 }
 
-// Restore takes a point of the reduced problem to the original one. The result may share slices with it.
-func (r *Reduction) Restore(ctx context.Context, sol *model.Solution) *model.Solution {
-	return r.back(ctx, sol, point)
-}
-
-// RestoreRay is Restore for a certificate of the status.
-func (r *Reduction) RestoreRay(ctx context.Context, status model.Status, ray *model.Solution) *model.Solution {
-	whole := r.Problem.ZeroSolution()
-	if status == model.DualInfeasible {
-		whole.Blocks = ray.Blocks
-		return r.back(ctx, whole, direction)
-	}
-	copy(whole.Y, ray.Y)
-	whole.Inequality, whole.Conic, whole.Bound = ray.Inequality, ray.Conic, ray.Bound
-	return r.back(ctx, whole, multipliers)
-}
-
-func (r *Reduction) back(ctx context.Context, sol *model.Solution, what cargo) *model.Solution {
-	for _, s := range slices.Backward(r.steps) {
-		sol = s.restore(ctx, sol, what)
-	}
-	return sol
-}
-
-// Reduce takes a starting point, which fits the original problem or is nil, to the reduced one.
-func (r *Reduction) Reduce(start *model.Solution) *model.Solution {
-	if start == nil {
+// Decompose returns the reduction with its sparse blocks replaced by their cliques, or nil if it has none
+// that would gain. That form suits the methods that work on whole matrices.
+func (r *Reduction) Decompose(ctx context.Context, team *par.Team, options Options) *Reduction {
+	next := &reducer{Reduction: *r, Options: options, ctx: ctx, team: team}
+	next.steps, next.Notes = slices.Clip(r.steps), slices.Clip(r.Notes)
+	next.run(Chordal)
+	if next.Problem == r.Problem {
 		return nil
 	}
-	for _, s := range r.steps {
-		start = s.reduce(start)
+	return &next.Reduction
+}
+
+// units are those of the current problem.
+func (r *reducer) units() *units.Units {
+	if r.fittedFor != r.Problem {
+		r.fitted, r.fittedFor = units.Fit(r.Problem), r.Problem
 	}
-	return start
+	return r.fitted
 }
 
 func (r *reducer) advance(next *model.Problem, s step) {
@@ -135,7 +122,9 @@ func counted(count int, noun string) string {
 
 // prove ends the run with a certificate for the current problem.
 func (r *reducer) prove(status model.Status, ray *model.Solution, reason string) {
-	r.Status, r.Ray, r.Notes = status, ray, append(r.Notes, reason)
+	if !r.TrustFeasibility {
+		r.Status, r.Ray, r.Notes = status, ray, append(r.Notes, reason)
+	}
 }
 
 // movable reports whether block k is seen only through linear maps, so that its entries may be
@@ -146,23 +135,11 @@ func movable(p *model.Problem, k int) bool {
 	return p.Custom == nil && p.ProjectP == nil && !b.Bounded() && len(b.Face) == 0 && !entrywise
 }
 
-// The first places in the list of a block's maps.
+// The first places in the list of Problem.Maps.
 const (
 	mapC = iota
 	mapA
 )
-
-// mapsOf lists the maps that act on block k: C, A, B, H and those of the objective's terms.
-func mapsOf(p *model.Problem, k int) []*model.Map {
-	b := &p.Blocks[k]
-	maps := []*model.Map{&b.C, &b.A, &b.B, &b.H}
-	for _, term := range p.Terms {
-		if term.T != nil {
-			maps = append(maps, &term.T[k])
-		}
-	}
-	return maps
-}
 
 // shallowCopy returns a problem whose blocks and maps can be replaced without changing p.
 func shallowCopy(p *model.Problem) *model.Problem {

@@ -45,7 +45,7 @@ func run(t *testing.T, p *model.Problem) *Reduction {
 		t.Fatal(err)
 	}
 	before := fmt.Sprint(p.Blocks, p.RHS, p.Terms)
-	r, err := Run(t.Context(), nil, p, tol)
+	r, err := Run(t.Context(), nil, p, Options{Tol: tol})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -70,11 +70,13 @@ func roundTrip(t *testing.T, c tp.Case) *Reduction {
 	}
 	reduced := r.Reduce(c.Solution)
 	held := fmt.Sprint(*reduced)
-	wantAnswer(t, "reduced", c, r.Problem, reduced)
+	inReduced := c
+	inReduced.Optimum = (c.Optimum - r.Objective(0)) / (r.Objective(1) - r.Objective(0))
+	wantAnswer(t, "reduced", inReduced, r.Problem, reduced)
 	if c.Status == model.Optimal {
 		wantAnswer(t, "restored", c, c.Problem, r.Restore(t.Context(), reduced))
 	} else {
-		wantAnswer(t, "restored", c, c.Problem, r.RestoreRay(t.Context(), c.Status, reduced))
+		wantAnswer(t, "restored", c, c.Problem, restoreRay(t, r, c.Status, reduced).Solution)
 	}
 	if fmt.Sprint(*c.Solution) != given || fmt.Sprint(*reduced) != held {
 		t.Errorf("%s: a solution was changed on the way", c.Name)
@@ -111,7 +113,11 @@ func wantProof(t *testing.T, p *model.Problem, r *Reduction, status model.Status
 	if r.Status != status {
 		t.Fatalf("status %q after %q, want %s", r.Status, r.Notes, status)
 	}
-	wantAnswer(t, "proof", tp.Case{Name: t.Name(), Status: status}, p, r.Ray)
+	wantAnswer(t, "proof", tp.Case{Name: t.Name(), Status: status}, p, restoreRay(t, r, status, r.Ray).Solution)
+}
+
+func restoreRay(t *testing.T, r *Reduction, status model.Status, ray *model.Solution) Answer {
+	return r.FromFace(t.Context(), r.ToFace(t.Context(), Answer{status, ray}), true)
 }
 
 func wantNote(t *testing.T, r *Reduction, note string) {
@@ -201,7 +207,7 @@ func TestEndedContextLeavesAValidReduction(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	c := mixed().WithCombination(nil)
-	r, err := Run(ctx, nil, c.Problem, tol)
+	r, err := Run(ctx, nil, c.Problem, Options{Tol: tol})
 	if !errors.Is(err, context.Canceled) {
 		t.Fatal(err)
 	}

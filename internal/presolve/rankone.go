@@ -29,7 +29,7 @@ func (r *reducer) findRankOnes() {
 		if b.Kind != model.Semidefinite || b.N*(b.N+1)/2 < least {
 			continue
 		}
-		for t, m := range mapsOf(r.Problem, k) {
+		for t, m := range r.Problem.Maps(k) {
 			found := map[int]model.Map{}
 			byRow(m, func(row int, part model.Map) {
 				if len(part.Entries) < least || r.ctx.Err() != nil {
@@ -49,7 +49,7 @@ func (r *reducer) findRankOnes() {
 			if next == r.Problem {
 				next = shallowCopy(next)
 			}
-			*mapsOf(next, k)[t] = replaceEntries(m, found)
+			*next.Maps(k)[t] = replaceEntries(m, found)
 		}
 	}
 	r.Problem = next

@@ -52,10 +52,10 @@ func rearrange(p *model.Problem, drop []bool, labels [][]label) *rearrangement {
 	}
 	targets := make([][]*model.Map, len(q.Blocks))
 	for k := range targets {
-		targets[k] = mapsOf(q, k)
+		targets[k] = q.Maps(k)
 	}
 	for k := range p.Blocks {
-		for t, m := range mapsOf(p, k) {
+		for t, m := range p.Maps(k) {
 			if t == mapA && a.rows != nil {
 				m = a.renumber(m)
 			}

@@ -30,7 +30,7 @@ func (r *reducer) serious(excess []float64) []float64 {
 	if size == 0 {
 		return nil
 	}
-	if size > negligibleShare*r.tol*(1+vec.Norm(p.RHS)) {
+	if size > negligibleShare*r.Tol*(1+vec.Norm(p.RHS)) {
 		return excess
 	}
 	norms, reach := rowNorms(p), 0.0
@@ -45,7 +45,7 @@ func (r *reducer) serious(excess []float64) []float64 {
 		if norms[i] == 0 {
 			limit = emptyShare
 		}
-		if math.Abs(e) > limit*r.tol {
+		if math.Abs(e) > limit*r.Tol {
 			flagrant[i] = e
 		}
 	}

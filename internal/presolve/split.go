@@ -13,7 +13,7 @@ func (r *reducer) splitBlocks() {
 	labels, count := make([][]label, len(p.Blocks)), 0
 	for k, b := range p.Blocks {
 		if b.Kind == model.Semidefinite && movable(p, k) {
-			if labels[k] = components(b.N, mapsOf(p, k)); labels[k] != nil {
+			if labels[k] = components(b.N, p.Maps(k)); labels[k] != nil {
 				count++
 			}
 		}

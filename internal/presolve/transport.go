@@ -11,7 +11,7 @@ import (
 )
 
 // restore returns a solution with its own Y, and its own data in each block that had labels.
-func (a *rearrangement) restore(_ context.Context, sol *model.Solution, _ cargo) *model.Solution {
+func (a *rearrangement) restore(_ context.Context, sol *model.Solution, _ solutionKind) *model.Solution {
 	out := *sol
 	out.Blocks, out.Y = make([]model.Factor, len(a.from.Blocks)), make([]float64, len(a.from.RHS))
 	for i := range out.Y {

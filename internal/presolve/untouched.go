@@ -27,7 +27,7 @@ func (r *reducer) removeUntouched() {
 		if !movable(p, k) {
 			continue
 		}
-		idle := idleIndices(&p.Blocks[k], mapsOf(p, k)[mapA:])
+		idle := idleIndices(&p.Blocks[k], p.Maps(k)[mapA:])
 		if len(idle) == 0 {
 			continue
 		}
@@ -93,7 +93,7 @@ func (r *reducer) matrixDescent(b *model.Block) (direction []float64, known bool
 	if b.C.Empty() {
 		return nil, true
 	}
-	cost := spectrum.NewLayout(b.N, []*model.Map{&b.C}, false).Assemble(r.team, 1, [][]float64{{1}}, nil)
+	cost := spectrum.NewLayout(b.N, []*model.Map{&b.C}, false).Assemble(r.team, [][]float64{{1}}, nil)
 	rounding := costRounding * math.Sqrt(cost.SquaredNorm())
 	if cost.Factorable(r.ctx, 0) && cost.Above(r.ctx, rounding) {
 		return nil, true
@@ -106,4 +106,15 @@ func (r *reducer) matrixDescent(b *model.Block) (direction []float64, known bool
 		return nil, false
 	}
 	return vectors.Row(0), true
+}
+
+// countUses counts the coefficients of each entry of a vector block.
+func countUses(n int, maps []*model.Map) []int32 {
+	uses := make([]int32, n)
+	for _, m := range maps {
+		for _, e := range m.Entries {
+			uses[e.I]++
+		}
+	}
+	return uses
 }

@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
@@ -85,7 +86,7 @@ func TestUnitsAreRepaired(t *testing.T) {
 			}
 		}
 	}
-	if rows := mixed().Rescaled(newRand(), 7, 0); roundTrip(t, rows).Problem != rows.Problem {
+	if r := roundTrip(t, mixed().Rescaled(newRand(), 7, 0)); !slices.Equal(r.Notes, []string{"rescaled the constraints"}) {
 		t.Error("the scales of the rows were taken for units")
 	}
 }
@@ -113,11 +114,12 @@ func TestRankOnePartsAreFound(t *testing.T) {
 	} {
 		p := tp.MaxCutCycle(n).Problem
 		p.Blocks[0].C = tp.Sparse(c.cost...)
-		q := run(t, p).Problem
+		r := run(t, p)
+		q, moved := r.Problem, r.Reduce(&model.Solution{Blocks: []model.Factor{x}, Y: make([]float64, n)})
 		if cost := q.Blocks[0].C; len(cost.Entries) != c.entries || len(cost.LowRank) != c.parts {
 			t.Errorf("%s: %d entries and %d rank-one parts", name, len(cost.Entries), len(cost.LowRank))
 		}
-		want, got := kkt.NewChecker(p, nil, 0).Objective([]model.Factor{x}), kkt.NewChecker(q, nil, 0).Objective([]model.Factor{x})
+		want, got := kkt.NewChecker(p, nil, 0).Objective([]model.Factor{x}), r.Objective(kkt.NewChecker(q, nil, 0).Objective(moved.Blocks))
 		if math.Abs(got-want) > 1e-11*(1+math.Abs(want)) {
 			t.Errorf("%s: objective %g, want %g", name, got, want)
 		}

@@ -1,23 +1,15 @@
 package solver
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/presolve"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
-)
-
-// Method selects the stages that may run.
-type Method string
-
-// The methods.
-const (
-	Auto     Method = "auto"  // SDPFPlus, with ADMM and the interior-point rescue
-	SDPFPlus Method = "sdpf+" // the paper's two stages
-	SDPF     Method = stage.SDPF
-	PALM     Method = stage.PALM
-	IPM      Method = stage.IPM
-	ADMM     Method = stage.ADMM
 )
 
 // The defaults of Options.
@@ -38,6 +30,9 @@ type Options struct {
 	Seed           uint64
 	Threads        int
 	Start          *model.Solution
+	Without        []presolve.Pass // the reductions that are turned off
+	// PaperRule stops at the paper's own rule. A point that meets only that has the status PaperRule.
+	PaperRule bool
 	// Interior asks for a point in the relative interior of the optimal set, if the interior-point method
 	// can take the problem cheaply.
 	Interior bool
@@ -47,4 +42,32 @@ type Options struct {
 	// Checkpoint receives the current point of the original problem every CheckpointEvery.
 	Checkpoint      func(*model.Solution)
 	CheckpointEvery time.Duration
+}
+
+// complete fills in the defaults and checks the options.
+func (o Options) complete(p *model.Problem) (Options, error) {
+	o.Tol, o.MaxIter = cmp.Or(o.Tol, DefaultTol), cmp.Or(o.MaxIter, DefaultMaxIter)
+	o.Method, o.Preconditioner = cmp.Or(o.Method, Auto), cmp.Or(o.Preconditioner, "auto")
+	if !slices.Contains(Methods, o.Method) {
+		return o, fmt.Errorf("unknown method %q", o.Method)
+	}
+	for _, pass := range o.Without {
+		if !slices.Contains(presolve.Passes, pass) {
+			return o, fmt.Errorf("unknown reduction %q", pass)
+		}
+	}
+	switch o.Preconditioner {
+	case "auto", "exact", "incomplete", "cliques", "diagonal", "none":
+	default:
+		return o, fmt.Errorf("unknown preconditioner %q", o.Preconditioner)
+	}
+	if !(o.Tol > 0) || o.MaxIter < 0 || o.Rank < 0 || o.Threads < 0 || o.MaxMemory < 0 {
+		return o, errors.New("the tolerance, the limits, the rank and the threads must be positive")
+	}
+	if o.Start != nil {
+		if err := o.Start.Fits(p); err != nil {
+			return o, fmt.Errorf("the starting point does not fit the problem: %w", err)
+		}
+	}
+	return o, nil
 }

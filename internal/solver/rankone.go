@@ -15,8 +15,8 @@ const minorTrace, powerSteps = 1e-3, 5
 
 // preferRankOne replaces an optimal point by its rank-one part if that is optimal too. A relaxation is
 // then tight, and R itself solves the problem that was relaxed.
-func (j *judge) preferRankOne() {
-	r := j.result
+func (v *verifier) preferRankOne() {
+	r := v.result
 	if r.Status != model.Optimal || !slices.ContainsFunc(r.Solution.Blocks, func(f model.Factor) bool { return f.Rank > 1 }) {
 		return
 	}
@@ -32,7 +32,7 @@ func (j *judge) preferRankOne() {
 		}
 		point.Blocks[k] = model.Factor{Rank: 1, Data: column}
 	}
-	if found := j.checker.Measure(j.ctx, &point, j.tol); found.Optimal(j.tol) {
+	if found := v.measure(v.problem, &point); found.Optimal(v.options.Tol) {
 		r.Solution, r.Residuals = &point, found
 	}
 }

@@ -1,5 +1,3 @@
-// Package solver is the driver: it decides which stage runs, when one hands over, and which point
-// is reported.
 package solver
 
 import (
@@ -24,10 +22,36 @@ type Result struct {
 	Warnings         []string
 }
 
-// StageRun records one stage. There are none if presolve settled the problem.
+// StageRun records one stage's turn. There are none if presolve settled the problem.
 type StageRun struct {
-	Name string
-	stage.Outcome
+	Name    stage.Name
+	Reason  stage.Reason
+	Account stage.Account
 	Began   time.Time
 	Elapsed time.Duration
+}
+
+func (r *Result) iterations() (sum int) {
+	for _, turn := range r.Stages {
+		sum += turn.Account.Iterations
+	}
+	return sum
+}
+
+// addToTurn adds what a stage has done between two accounts to the last turn.
+func (r *Result) addToTurn(before, after stage.Account, reason stage.Reason) {
+	turn := &r.Stages[len(r.Stages)-1]
+	a := &turn.Account
+	a.Iterations += after.Iterations - before.Iterations
+	a.InnerSteps += after.InnerSteps - before.InnerSteps
+	a.Choleskys += after.Choleskys - before.Choleskys
+	a.Work, a.Degenerate, a.Weight = after.Work, after.Degenerate, after.Weight
+	turn.Reason, turn.Elapsed = reason, time.Since(turn.Began)
+}
+
+// endTurn gives the last turn a reason, unless it has one.
+func (r *Result) endTurn(reason stage.Reason) {
+	if last := len(r.Stages) - 1; last >= 0 && r.Stages[last].Reason == "" {
+		r.Stages[last].Reason = reason
+	}
 }

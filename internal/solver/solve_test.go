@@ -9,7 +9,6 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver"
-	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 	"github.com/sdpfplus/sdpfplus/internal/testproblem"
 )
 
@@ -35,7 +34,7 @@ func wantOptimum(t *testing.T, c testproblem.Case, result *solver.Result) {
 func stageNames(result *solver.Result) string {
 	var names []string
 	for _, s := range result.Stages {
-		names = append(names, s.Name)
+		names = append(names, string(s.Name))
 	}
 	return strings.Join(names, " ")
 }
@@ -56,7 +55,7 @@ func TestEveryWeightReachesTheOptimum(t *testing.T) {
 		t.Run(kind, func(t *testing.T) {
 			result := mustSolve(t, c.Problem, solver.Options{Method: solver.PALM, Preconditioner: kind})
 			wantOptimum(t, c, result)
-			if got := result.Stages[0].Weight; got != kind {
+			if got := result.Stages[0].Account.Weight; got != kind {
 				t.Errorf("the weight was %s", got)
 			}
 		})
@@ -138,12 +137,12 @@ func TestCheckpointResumesInItsStage(t *testing.T) {
 	c := testproblem.ThetaCycle(61)
 	var saved *model.Solution
 	mustSolve(t, c.Problem, solver.Options{Method: solver.PALM, MaxIter: 4, Checkpoint: func(s *model.Solution) { saved = s }})
-	if saved == nil || saved.Resume.Stage != stage.PALM || !(saved.Resume.State["penalty"] > 0) {
+	if saved == nil || saved.Resume.Stage != "palm" || !(saved.Resume.State["penalty"] > 0) {
 		t.Fatalf("checkpoint %+v", saved)
 	}
 	result := mustSolve(t, c.Problem, solver.Options{Method: solver.SDPFPlus, Start: saved})
 	wantOptimum(t, c, result)
-	if got := stageNames(result); got != stage.PALM {
+	if got := stageNames(result); got != "palm" {
 		t.Errorf("resumed with the stages %q", got)
 	}
 }

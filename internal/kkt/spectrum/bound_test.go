@@ -29,7 +29,7 @@ func clusters(rng *rand.Rand, levels []float64, parts []model.RankOne, full bool
 		}
 	}
 	m.Canonicalize()
-	return NewLayout(n, []*model.Map{&m}, full).Assemble(nil, 1, [][]float64{{1}}, nil), x
+	return NewLayout(n, []*model.Map{&m}, full).Assemble(nil, [][]float64{{1}}, nil), x
 }
 
 func TestBoundIsAboveTheTruthAndClose(t *testing.T) {

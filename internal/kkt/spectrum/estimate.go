@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/lanczos"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
@@ -14,6 +15,8 @@ import (
 const (
 	// leastSteps of Lanczos run even after the context has ended.
 	leastSteps = 4
+	// quadratureSteps of a run give the sum of squares; later ones only deepen the lowest value.
+	quadratureSteps = 300
 	// A run goes on to resolvingSteps, and until its resolution is resolutionMargin times finer than asked.
 	resolvingSteps   = 50
 	resolutionMargin = 25
@@ -32,18 +35,18 @@ type Effort struct {
 	Resolution float64
 }
 
-// enough reports whether k steps will do on a matrix whose norm is about size. At an end of the
+// resolves reports whether k steps are enough on a matrix whose norm is about size. At an end of the
 // spectrum, the Ritz values are then some size/k² apart.
-func (e Effort) enough(k int, size float64) bool {
-	return k >= e.Steps || k >= resolvingSteps && float64(k*k)*e.Resolution > resolutionMargin*size
+func (e Effort) resolves(k int, size float64) bool {
+	return k >= resolvingSteps && float64(k*k)*e.Resolution > resolutionMargin*size
 }
 
 // Estimate finds the negative part from Ritz values. Near a solution the eigenvalues of S that are
 // almost zero belong to the span of the primal factor x, which may be absent; they are too close
 // together for an iteration, and come from a projection onto that span. One Lanczos run deepens the
-// lowest of them, and another looks outside the span. Depth is never too large. Finished is false if
-// the context cut the work short.
-func (s *Matrix) Estimate(ctx context.Context, x model.Factor, effort Effort) (negative Negative, finished bool) {
+// lowest of them, and another looks outside the span. Depth is never too large. Resolved is false if
+// the context or the limit on steps ended a run before it reached the effort's resolution.
+func (s *Matrix) Estimate(ctx context.Context, x model.Factor, effort Effort) (negative Negative, resolved bool) {
 	n, rng := s.Order(), rand.New(rand.NewPCG(1, 2))
 	starts := [][]float64{make([]float64, n)}
 	for i := range n {
@@ -55,18 +58,14 @@ func (s *Matrix) Estimate(ctx context.Context, x model.Factor, effort Effort) (n
 			negative, starts = negativeOf(values), append(starts, s.separate(r, coefficients, starts[0]))
 		}
 	}
-	var nodes, weights [2][]float64
-	s.team.Each(len(starts), func(k, _ int) { nodes[k], weights[k] = s.lanczos(ctx, starts[k], effort) })
-	if deepest := negativeOf(nodes[1]).Depth; deepest > negative.Depth {
+	var runs [2]lanczosRun
+	s.team.Each(len(starts), func(k, _ int) { runs[k] = s.lanczos(ctx, starts[k], effort) })
+	if deepest := runs[1].Depth; deepest > negative.Depth {
 		negative = Negative{Squares: negative.Squares + deepest*deepest - negative.Depth*negative.Depth, Depth: deepest}
 	}
-	// Lanczos is a Gauss quadrature of the spectrum, as a random vector samples it.
-	for k, node := range nodes[0] {
-		negative.Squares += float64(n) * weights[0][k] * min(node, 0) * min(node, 0)
-	}
-	negative.Depth = max(negative.Depth, negativeOf(nodes[0]).Depth)
-	negative.Squares = max(negative.Squares, negative.Depth*negative.Depth)
-	return negative, len(nodes[0]) > 0 && ctx.Err() == nil
+	negative.Depth = max(negative.Depth, runs[0].Depth)
+	negative.Squares = max(negative.Squares+runs[0].Squares, negative.Depth*negative.Depth)
+	return negative, runs[0].resolved && runs[len(starts)-1].resolved
 }
 
 // guides reports whether the span of x is worth a projection.
@@ -162,30 +161,34 @@ func (s *Matrix) halfProduct(panel, r dense.Matrix, lo int) {
 	})
 }
 
-// lanczos runs the three-term recurrence from v, which it destroys, and returns the Ritz values with
-// the share of v that each holds. Lost orthogonality only repeats values and splits their shares, so
-// three vectors are all the memory that it needs.
-func (s *Matrix) lanczos(ctx context.Context, v []float64, effort Effort) (nodes, weights []float64) {
-	previous, next := make([]float64, len(v)), make([]float64, len(v))
-	t := dense.New(effort.Steps+1, effort.Steps)
-	beta, size, k := vec.Norm(v), 0.0, 0
-	for ; !effort.enough(k, size) && beta > 1e-14*size && (k < leastSteps || ctx.Err() == nil); k++ {
-		vec.Scale(v, 1/beta, v)
-		s.Apply(next, v)
-		vec.Axpy(-beta, previous, next)
-		alpha := vec.Dot(next, v)
-		vec.Axpy(-alpha, v, next)
-		beta = vec.Norm(next)
-		t.Set(k, k, alpha)
-		t.Set(k+1, k, beta)
-		previous, v, next, size = v, next, previous, max(size, math.Abs(alpha), beta)
+type lanczosRun struct {
+	Negative
+	resolved bool
+}
+
+// lanczos runs from v until it has resolved the spectrum, or has shown a depth far beyond the resolution.
+// It is a Gauss quadrature of the spectrum as v samples it, which gives the squares if v is random.
+func (s *Matrix) lanczos(ctx context.Context, v []float64, effort Effort) (run lanczosRun) {
+	var r lanczos.Recurrence
+	for r.Start(v); r.Steps() < effort.Steps && (r.Steps() < leastSteps || ctx.Err() == nil); {
+		run.resolved = effort.resolves(r.Steps(), r.Norm()) || r.Tail() <= 1e-14*r.Norm()
+		if run.resolved || run.Depth > 2*effort.Resolution {
+			break
+		}
+		r.Step(s.Apply)
+		if r.Steps()%quadratureSteps == 0 && effort.Resolution > 0 {
+			least, _ := r.Least()
+			run.Depth = -least
+		}
 	}
-	nodes, vectors, err := dense.Eigen(context.WithoutCancel(ctx), s.team, t.Slice(0, k, 0, k))
-	if err != nil {
-		return nil, nil
+	nodes, vectors, err := r.Ritz(quadratureSteps)
+	if err != nil || len(nodes) == 0 {
+		return lanczosRun{resolved: run.resolved && err == nil}
 	}
-	for j := range nodes {
-		weights = append(weights, vectors.At(j, 0)*vectors.At(j, 0))
+	least, _ := r.Least()
+	run.Depth = max(0, -least)
+	for k, node := range nodes {
+		run.Squares += float64(len(v)) * math.Pow(vectors.At(k, 0)*min(node, 0), 2)
 	}
-	return nodes, weights
+	return run
 }

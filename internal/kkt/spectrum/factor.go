@@ -122,3 +122,14 @@ func (s *Matrix) gram(b dense.Matrix) dense.Matrix {
 	}
 	return g
 }
+
+// Cholesky returns a dense lower triangular factor of S + shift·I, with n entries in each row.
+func (s *Matrix) Cholesky(ctx context.Context, shift float64) (dense.Matrix, error) {
+	defer s.Release()
+	l := s.shifted(shift)
+	err := dense.Cholesky(ctx, s.team, l)
+	for i := range l.Rows {
+		clear(l.Row(i)[i+1:])
+	}
+	return l, err
+}

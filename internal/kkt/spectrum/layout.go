@@ -46,35 +46,40 @@ func NewLayout(n int, maps []*model.Map, full bool) *Layout {
 	return l
 }
 
-// mergePatterns finds the union of the maps' patterns and the diagonal, by a bucket sort.
-func (l *Layout) mergePatterns() {
-	ends := make([]int, l.n+1)
-	for _, m := range l.maps {
+// Pattern is the union of the maps' patterns and the diagonal, found by a bucket sort.
+func Pattern(n int, maps []*model.Map) sparse.Pattern {
+	ends := make([]int, n+1)
+	for _, m := range maps {
 		for _, e := range m.Entries {
 			ends[e.I+1]++
 		}
 	}
-	for i := range l.n {
+	for i := range n {
 		ends[i+1] += ends[i] + 1
 	}
-	index := make([]int32, ends[l.n])
-	for i := range l.n {
+	index := make([]int32, ends[n])
+	for i := range n {
 		index[ends[i]] = int32(i)
 		ends[i]++
 	}
-	for _, m := range l.maps {
+	for _, m := range maps {
 		for _, e := range m.Entries {
 			index[ends[e.I]] = e.J
 			ends[e.I]++
 		}
 	}
-	ptr, start := make([]int, l.n+1), 0
-	for i := range l.n {
+	ptr, start := make([]int, n+1), 0
+	for i := range n {
 		row := index[start:ends[i]]
 		slices.Sort(row)
 		ptr[i+1], start = ptr[i]+copy(index[ptr[i]:], slices.Compact(row)), ends[i]
 	}
-	l.pattern = sparse.Pattern{N: l.n, Ptr: ptr, Index: index[:ptr[l.n]]}
+	return sparse.Pattern{N: n, Ptr: ptr, Index: index[:ptr[n]]}
+}
+
+func (l *Layout) mergePatterns() {
+	l.pattern = Pattern(l.n, l.maps)
+	ptr, index := l.pattern.Ptr, l.pattern.Index
 	for _, m := range l.maps {
 		slots := make([]int32, len(m.Entries))
 		for k, e := range m.Entries {
@@ -85,14 +90,12 @@ func (l *Layout) mergePatterns() {
 	}
 }
 
-// Assemble returns scale·(addend + Σ_k Σ_i weights[k][i]·(row i of map k)). Nil stands for zero.
-func (l *Layout) Assemble(team *par.Team, scale float64, weights [][]float64, addend []float64) *Matrix {
+// Assemble returns addend + Σ_k Σ_i weights[k][i]·(row i of map k). Nil stands for zero.
+func (l *Layout) Assemble(team *par.Team, weights [][]float64, addend []float64) *Matrix {
 	s := &Matrix{layout: l, team: team}
 	if l.full {
 		s.full = dense.New(l.n, l.n)
-		if len(addend) > 0 {
-			vec.Scale(s.full.Data[:len(addend)], scale, addend)
-		}
+		copy(s.full.Data, addend)
 	} else {
 		s.values = make([]float64, len(l.pattern.Index))
 	}
@@ -103,14 +106,14 @@ func (l *Layout) Assemble(team *par.Team, scale float64, weights [][]float64, ad
 			continue
 		}
 		for t, e := range m.Entries {
-			if value := scale * w[e.Row] * e.Value; l.full {
+			if value := w[e.Row] * e.Value; l.full {
 				s.full.Data[int(e.I)*l.n+int(e.J)] += value
 			} else {
 				s.values[l.slots[k][t]] += value
 			}
 		}
 		for _, part := range m.LowRank {
-			if part.Weight *= scale * w[part.Row]; part.Weight != 0 {
+			if part.Weight *= w[part.Row]; part.Weight != 0 {
 				parts = append(parts, part)
 			}
 		}
@@ -125,7 +128,7 @@ func (l *Layout) Assemble(team *par.Team, scale float64, weights [][]float64, ad
 // AddSquaredNorms adds the squared Frobenius norm of each row of the map to sums.
 func AddSquaredNorms(sums []float64, m *model.Map) {
 	for _, e := range m.Entries {
-		sums[e.Row] += multiplicity(e.I, e.J) * e.Value * e.Value
+		sums[e.Row] += model.Multiplicity(e.I, e.J) * e.Value * e.Value
 	}
 	for k, part := range m.LowRank {
 		u := part.Vector
@@ -133,7 +136,7 @@ func AddSquaredNorms(sums []float64, m *model.Map) {
 		sum := part.Weight * vec.Dot(u, u) * vec.Dot(u, u)
 		for ; at < len(m.Entries) && int(m.Entries[at].Row) == part.Row; at++ {
 			e := m.Entries[at]
-			sum += 2 * multiplicity(e.I, e.J) * e.Value * u[e.I] * u[e.J]
+			sum += 2 * model.Multiplicity(e.I, e.J) * e.Value * u[e.I] * u[e.J]
 		}
 		for t := k - 1; t >= 0 && m.LowRank[t].Row == part.Row; t-- {
 			overlap := vec.Dot(u, m.LowRank[t].Vector)
@@ -141,12 +144,4 @@ func AddSquaredNorms(sums []float64, m *model.Map) {
 		}
 		sums[part.Row] = max(0, sums[part.Row]+part.Weight*sum)
 	}
-}
-
-// multiplicity is the number of places in the matrix that an entry stands for.
-func multiplicity(i, j int32) float64 {
-	if i == j {
-		return 1
-	}
-	return 2
 }

@@ -2,6 +2,7 @@ package spectrum
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -196,4 +197,28 @@ func (s *Matrix) Restrict(u dense.Matrix) dense.Matrix {
 	}
 	s.add(parts)
 	return w
+}
+
+// Scale replaces S by D·S·D; an absent d is the identity.
+func (s *Matrix) Scale(d model.Field) {
+	if d == nil {
+		return
+	}
+	if len(d) < s.Order() {
+		d = slices.Repeat(d, s.Order())
+	}
+	for i, factor := range d {
+		if s.layout.full {
+			vec.Mul(s.full.Row(i), s.full.Row(i), d)
+			vec.Scale(s.full.Row(i), factor, s.full.Row(i))
+			continue
+		}
+		for k := s.layout.pattern.Ptr[i]; k < s.layout.pattern.Ptr[i+1]; k++ {
+			s.values[k] *= factor * d[s.layout.pattern.Index[k]]
+		}
+	}
+	for k, part := range s.parts {
+		s.parts[k].Vector = make([]float64, len(d))
+		vec.Mul(s.parts[k].Vector, part.Vector, d)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/lanczos"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 )
@@ -36,24 +37,24 @@ func (s *search) accuracy() float64 {
 // boundSpectrum works on S itself, whose bound holds for the compression too. Only outliers have to
 // be those of the compression, at the price of a projection each step.
 func (s *search) boundSpectrum(ctx context.Context) error {
-	if err := s.survey(ctx, dense.Matrix{}); err != nil || len(s.spectrum.outliers) == 0 || s.Deflate.Cols == 0 {
+	if err := s.estimateSpectrum(ctx, dense.Matrix{}); err != nil || len(s.spectrum.outliers) == 0 || s.Deflate.Cols == 0 {
 		return err
 	}
-	return s.survey(ctx, s.Deflate)
+	return s.estimateSpectrum(ctx, s.Deflate)
 }
 
-// survey sets the spectrum from a Lanczos run on the complement of q.
-func (s *search) survey(ctx context.Context, q dense.Matrix) error {
-	basis, t, tail, err := s.lanczos(ctx, q, min(lanczosSteps, (s.MaxApplies-s.applies)/3))
-	if err != nil || t.Rows == 0 {
-		return err
+// estimateSpectrum sets the spectrum from a Lanczos run on the complement of q.
+func (s *search) estimateSpectrum(ctx context.Context, q dense.Matrix) error {
+	basis, run := s.lanczos(ctx, q, min(lanczosSteps, (s.MaxApplies-s.applies)/3))
+	if !finite(run.Norm()) {
+		return ErrNotFinite
 	}
-	values, mix, err := dense.Eigen(context.WithoutCancel(ctx), nil, t)
-	if err != nil {
+	values, mix, err := run.Ritz(run.Steps())
+	if err != nil || len(values) == 0 {
 		return err
 	}
 	last := len(values) - 1
-	residual := func(k int) float64 { return math.Abs(tail * mix.At(k, last)) }
+	residual := func(k int) float64 { return math.Abs(run.Tail() * mix.At(k, last)) }
 	s.spectrum = spectrum{lower: values[0], norm: max(-values[0], values[last])}
 
 	top := last
@@ -76,42 +77,30 @@ func (s *search) raiseUpper(top float64) {
 	s.spectrum.outliers = slices.DeleteFunc(s.spectrum.outliers, func(u outlier) bool { return u.value <= s.spectrum.upper })
 }
 
-// lanczos returns orthonormal rows V, the lower triangle of T = V·S·Vᵀ, and the length of what the
-// last product has outside V. It stops early in an invariant subspace.
-func (s *search) lanczos(ctx context.Context, q dense.Matrix, steps int) (basis, t dense.Matrix, tail float64, err error) {
-	basis, t = dense.New(steps+1, s.n), dense.New(steps+1, steps+1)
-	src, dst := s.newBlock(1), s.newBlock(1)
-	column := func(k int) dense.Matrix { return dense.View(s.n, 1, 1, basis.Row(k)) }
-	s.randomise(column(0))
-	tail = s.orthogonalise(basis, 0, q)
-	done, size := 0, 0.0
-	for ; done < steps && tail > roundoff*size && ctx.Err() == nil; done++ {
-		v, next := basis.Row(done), basis.Row(done+1)
-		vec.Scale(v, 1/tail, v)
-		for i, x := range v {
-			src.Data[i*src.Stride] = x
-		}
-		s.apply(dst, src)
-		for i := range next {
-			next[i] = dst.Data[i*dst.Stride]
-		}
-		if size = max(size, vec.Norm(next)); !finite(size) {
-			return basis, t, 0, ErrNotFinite
-		}
-		t.Set(done, done, vec.Dot(v, next))
-		vec.Axpy(-t.At(done, done), v, next)
-		if done > 0 {
-			vec.Axpy(-tail, basis.Row(done-1), next)
-		}
-		tail = s.orthogonalise(basis, done+1, q)
-		t.Set(done+1, done, tail)
+// lanczos returns a run with its orthonormal basis, by rows. It stops early in an invariant subspace.
+func (s *search) lanczos(ctx context.Context, q dense.Matrix, steps int) (dense.Matrix, *lanczos.Recurrence) {
+	basis, src, dst := dense.New(steps+1, s.n), s.newBlock(1), s.newBlock(1)
+	run := &lanczos.Recurrence{}
+	run.Reorthogonalise = func(v []float64) { s.orthogonalise(v, basis, run.Steps()+1, q) }
+	s.randomise(dense.View(s.n, 1, 1, basis.Row(0)))
+	s.orthogonalise(basis.Row(0), basis, 0, q)
+	for run.Start(basis.Row(0)); run.Steps() < steps && run.Tail() > roundoff*run.Norm() && ctx.Err() == nil; {
+		run.Step(func(product, v []float64) {
+			copy(basis.Row(run.Steps()), v)
+			for i, x := range v {
+				src.Data[i*src.Stride] = x
+			}
+			s.apply(dst, src)
+			for i := range product {
+				product[i] = dst.Data[i*dst.Stride]
+			}
+		})
 	}
-	return strip(basis, 0, done), t.Slice(0, done, 0, done), tail, nil
+	return strip(basis, 0, run.Steps()), run
 }
 
-// orthogonalise clears row k of the rows before it and of the columns of q, and returns its length.
-func (s *search) orthogonalise(basis dense.Matrix, k int, q dense.Matrix) float64 {
-	v := basis.Row(k)
+// orthogonalise clears v of the first k rows of the basis and of the columns of q.
+func (s *search) orthogonalise(v []float64, basis dense.Matrix, k int, q dense.Matrix) {
 	for j := range k {
 		vec.Axpy(-vec.Dot(basis.Row(j), v), basis.Row(j), v)
 	}
@@ -123,7 +112,6 @@ func (s *search) orthogonalise(basis dense.Matrix, k int, q dense.Matrix) float6
 			s.leak.coupling = math.Hypot(s.leak.coupling, vec.Norm(overlap))
 		}
 	}
-	return vec.Norm(v)
 }
 
 // subtractOutliers takes weight·u·uᵀ·src from dst for each outlier u.

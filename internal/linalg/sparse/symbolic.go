@@ -120,3 +120,6 @@ func relax(exact []span, parent []int32) []span {
 	slices.Reverse(spans)
 	return spans
 }
+
+// Order lists the vertices as they are eliminated. It must not be changed.
+func (s *Symbolic) Order() []int32 { return s.order }

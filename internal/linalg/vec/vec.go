@@ -81,3 +81,9 @@ func Resize(buffer []float64, n int) []float64 {
 // Headroom is what a buffer that has grown to n entries reserves for growing again, since fresh
 // memory is slow to touch. It is bounded, since memory is short where buffers are huge.
 func Headroom(n int) int { return min(n/2, 1<<20) }
+
+// Square is x².
+func Square(x float64) float64 { return x * x }
+
+// SquaredNorm is ‖x‖².
+func SquaredNorm(x []float64) float64 { return Dot(x, x) }

@@ -3,6 +3,7 @@
 package admm
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -11,106 +12,112 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
-const (
-	// The judge reviews a point every maxInterval iterations, and at first more often. A review costs
-	// about one iteration.
-	minInterval, maxInterval = 10, 25
-	// Between reviews, it sees a point whose residual promises this share of the tolerance.
-	promise = 0.8
-	// An extrapolated point is given up if it multiplies the residual by more than this.
-	safeguard = 1.2
-	// The stage has stalled once the error has not halved in this many iterations and this share of all.
-	idleIterations, idleShare = 2000, 0.9
-)
-
-type run struct {
-	*splitting
-	stage.Outcome
+// Stage implements stage.Stage.
+type Stage struct {
 	control     stage.Control
+	operator    *operator
 	accelerator *anderson
 	balance     *balance
+	checker     *kkt.Checker // of the problem as the stage has it
+	account     stage.Account
 
-	reviewed   *model.Solution
-	found      kkt.Residuals
-	nextReview int
-	goal       float64 // the residual at which a point should be optimal
-	halved     float64
-	halvedAt   int
+	point, best  *model.Solution // the last one measured, and the one with the least error
+	found        kkt.Residuals
+	bestError    float64
+	target       float64 // for the error; it falls when the verifier disagrees
+	goal         float64 // the fixed-point residual at which a point should meet it
+	nextMeasured int
+	halved       float64 // the error when it last halved
+	halvedAt     int
 }
 
-// Solve runs the stage from the start, or from zero if that is nil. It also returns the last point
-// that it reviewed, from which it can go on. The problem must be one that Predict accepts. An error
-// means that the stage could not begin.
-func Solve(ctx context.Context, p *model.Problem, start *model.Solution, control stage.Control) (stage.Outcome, *model.Solution, error) {
-	s, err := newSplitting(ctx, p, control)
+// New returns the stage at the start, or at zero if that is nil. The problem must be one that Predict accepts.
+func New(ctx context.Context, p *model.Problem, start *model.Solution, control stage.Control) (*Stage, error) {
+	op, err := newOperator(ctx, p, control)
 	if err != nil {
-		return stage.Outcome{}, nil, err
+		return nil, err
 	}
-	s.begin(start)
-	r := &run{splitting: s, control: control, accelerator: newAnderson(s.team, len(s.w)), balance: newBalance(s), halved: math.Inf(1)}
-	r.Choleskys = min(1, s.equations.Rows())
-	for r.Reason == "" {
-		r.iterate(ctx)
-	}
-	r.InnerSteps = s.sweeps
-	return r.Outcome, r.reviewed, nil
+	op.begin(start)
+	s := &Stage{control: control, operator: op, accelerator: newAnderson(op.team, len(op.w)), balance: newBalance(op),
+		checker: kkt.NewChecker(p, op.team, control.MaxMemory), target: control.Tol, halved: math.Inf(1), bestError: math.Inf(1)}
+	s.account.Choleskys, s.checker.PaperRule = min(1, op.equations.Rows()), control.PaperRule
+	return s, nil
 }
 
-func (r *run) iterate(ctx context.Context) {
-	before := r.residual
-	r.Iterations++
-	due := r.Iterations >= min(r.nextReview, r.control.MaxIter)
-	offered := due || before < r.goal
-	if err := r.evaluate(ctx, offered); err != nil {
+// Run implements stage.Stage.
+func (s *Stage) Run(ctx context.Context, budget stage.Budget) (stage.Account, stage.Reason) {
+	var reason stage.Reason
+	for reason == "" && s.account.Work < budget.Work {
+		reason = s.iterate(ctx, budget)
+	}
+	return s.account, reason
+}
+
+// Point implements stage.Stage.
+func (s *Stage) Point() *model.Solution { return s.point }
+
+// Best implements stage.Stage.
+func (s *Stage) Best() *model.Solution { return s.best }
+
+func (s *Stage) iterate(ctx context.Context, budget stage.Budget) (reason stage.Reason) {
+	op, a, before := s.operator, &s.account, s.operator.residual
+	a.Iterations++
+	due := a.Iterations >= min(s.nextMeasured, budget.Iterations)
+	measured := due || before < s.goal
+	if err := op.evaluate(ctx, measured); err != nil {
 		if ctx.Err() != nil {
-			r.Stop(stage.Cancelled)
+			return stage.Cancelled
 		}
-		r.Stop(stage.Stalled)
-		return
+		return stage.Stalled
 	}
-	rejected := r.accelerator.extrapolated && r.residual > safeguard*before
-	if offered && (!rejected || r.Iterations == r.control.MaxIter) {
-		r.review()
+	a.Work, a.InnerSteps = op.work, op.sweeps
+	rejected := s.accelerator.extrapolated && op.residual > safeguard*before
+	if measured && (!rejected || a.Iterations == budget.Iterations) {
+		reason = s.measure(ctx)
 	}
-	r.report(ctx)
+	reason = cmp.Or(reason, s.control.Report(ctx, budget,
+		stage.Progress{Stage: stage.ADMM, Account: *a, Residuals: s.found, Penalty: 1 / op.step, Rank: op.cones.rank()}))
 	if rejected {
-		r.accelerator.retreat(r.w)
-		return
+		s.accelerator.retreat(op.w)
+		return reason
 	}
 	if due {
-		r.nextReview = r.Iterations + max(minInterval, min(maxInterval, r.Iterations/2))
-		if r.balance.adapt(r.found) {
-			r.accelerator.forget()
-			r.goal = 0
+		s.nextMeasured = a.Iterations + max(minInterval, min(maxInterval, a.Iterations/2))
+		if s.balance.adapt(s.found) {
+			s.accelerator.forget()
+			s.goal = 0
 		}
 	}
-	r.accelerator.advance(r.w, r.f)
+	s.accelerator.advance(op.w, op.f)
+	return reason
 }
 
-// review has the judge measure the point. If the step has run away, the point may be a ray.
-func (r *run) review() {
-	judge := r.control.Judge
-	r.reviewed = r.point()
-	r.found = judge.Offer(r.reviewed)
-	reached := r.found.Error()
-	r.goal = promise * r.residual * r.control.Tol / reached
-	if reached < r.halved/2 {
-		r.halved, r.halvedAt = reached, r.Iterations
+// measure finds the point's residuals, and has it verified if they pass. If the step has run away, the point
+// may be a ray.
+func (s *Stage) measure(ctx context.Context) stage.Reason {
+	s.point = s.operator.point()
+	s.found = s.checker.Measure(ctx, s.point, s.target)
+	reached := s.control.Error(s.found)
+	if !(reached > s.bestError) {
+		s.best, s.bestError = s.point, reached
 	}
-	idle := r.Iterations - r.halvedAt
-	switch status := r.balance.suspicion(); {
-	case reached <= r.control.Tol:
-		r.Stop(stage.Converged)
-	case status != "" && judge.OfferRay(status, r.reviewed):
-		r.Stop(stage.Certified)
-	case idle >= idleIterations && float64(idle) >= idleShare*float64(r.Iterations):
-		r.Stop(stage.Stalled)
+	if reached <= s.target {
+		verified, done := s.control.Verifier.Check(s.point)
+		if done {
+			return stage.Converged
+		}
+		s.target = reached * min(0.8, max(0.1, s.control.Tol/verified))
 	}
-}
-
-func (r *run) report(ctx context.Context) {
-	found := r.found
-	r.Report(ctx, r.control, stage.Progress{Stage: stage.ADMM, Iteration: r.Iterations, InnerSteps: r.sweeps,
-		Fval: found.Fval, Pfeas: found.Pfeas, Dfeas: found.Dfeas, Comp: found.Comp, Pdgap: found.Pdgap,
-		Guard: found.Guard, Penalty: 1 / r.step, Rank: r.cones.rank(), Work: r.work}, func() *model.Solution { return r.reviewed })
+	s.goal = promise * s.operator.residual * s.target / reached
+	if reached < s.halved/2 {
+		s.halved, s.halvedAt = reached, s.account.Iterations
+	}
+	idle := s.account.Iterations - s.halvedAt
+	switch status := s.balance.suspicion(); {
+	case status != "" && s.control.Verifier.CheckRay(status, s.point):
+		return stage.Certified
+	case idle >= idleIterations && float64(idle) >= idleShare*float64(s.account.Iterations):
+		return stage.Stalled
+	}
+	return ""
 }

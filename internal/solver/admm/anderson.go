@@ -8,15 +8,6 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 )
 
-const (
-	// memory is the number of differences kept. Half as many cost a tenth more iterations.
-	memory = 20
-	// relaxation lengthens the plain step; the iteration converges for any value below 2.
-	relaxation = 1.6
-	// damping is added to the Gram matrix of the differences, which have length 1.
-	damping = 1e-6
-)
-
 // anderson accelerates the iteration w ← w + relaxation·f(w). It finds the shortest affine combination
 // of the last few residuals f, and moves to the same combination of their plain successors.
 type anderson struct {

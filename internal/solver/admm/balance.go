@@ -9,28 +9,17 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
-const (
-	// The step changes by a factor between these, or not at all: a change costs the acceleration its memory.
-	minChange, maxChange = 1.4, 10
-	// The ratio of the dual error to the primal one counts up to maxImbalance, and with this power.
-	maxImbalance, tiltPower = 1e4, 0.75
-	// A long step lets a loss hold back the sweeps, so it is cut if they leave this share of the residual.
-	unmet = 0.1
-	// The step stays within stepRange of the first one. Beyond suspectRange the problem may have no solution.
-	stepRange, suspectRange = 1e12, 1e3
-)
-
 // balance adapts the step t. The distance of w from its limit is ‖ΔX‖² + t²·‖ΔS‖², so the ideal t is
-// ‖ΔX‖/‖ΔS‖, which the movements since the last review estimate.
+// ‖ΔX‖/‖ΔS‖, which the movements since the last measurement estimate.
 type balance struct {
-	*splitting
+	*operator
 	firstStep    float64
-	lastX, lastS []float64 // nil before the first review
+	lastX, lastS []float64 // nil before the first measurement
 	slack        []float64
 }
 
-func newBalance(s *splitting) *balance {
-	return &balance{splitting: s, firstStep: s.step, slack: vec.Aligned(len(s.w))}
+func newBalance(s *operator) *balance {
+	return &balance{operator: s, firstStep: s.step, slack: vec.Aligned(len(s.w))}
 }
 
 // adapt moves the step half-way to its ideal, on a logarithmic scale, and reports whether it changed.

@@ -3,6 +3,7 @@ package admm
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -22,7 +23,7 @@ const (
 )
 
 // errTooCostly says that the equations are beyond their budget.
-var errTooCostly = errors.New("too large: the admm stage cannot afford to factor the constraints")
+var errTooCostly = fmt.Errorf("%w: the admm stage cannot afford to factor the constraints", stage.ErrTooLarge)
 
 // equations is E·z = b, with rows of norm 1. The model's rows are its equalities and then its
 // inequalities, each of which is B(X) = ‖B‖·s for a further coordinate s, which the limits bound.

@@ -2,21 +2,16 @@ package admm
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
-// Cost is what the stage needs, apart from the factor of its equations.
-type Cost struct {
-	Iteration stage.Work
-	Bytes     int64
-}
-
 const (
 	bytesPerCoordinate  = 8 * (18 + memory) // the vectors, and Anderson's two rows in single precision
-	bytesPerMatrixEntry = 8 * 8             // the eigensolver, and the points under review
+	bytesPerMatrixEntry = 8 * 8             // the eigensolver, and the points being measured
 	bytesPerCoefficient = 64                // the equations, and the copies that sort them
 
 	// The factor of the equations may cost factorIterations of the stage's, and minFactorWork in any case.
@@ -24,10 +19,10 @@ const (
 	minFactorWork    stage.Work = 1e9
 )
 
-// Predict reads the cost off the problem's sizes. An error says why the stage cannot take the problem.
-func Predict(p *model.Problem) (Cost, error) {
+// Predict reads the cost off the problem's sizes, but for the factor of its equations. An error says why the stage cannot take the problem.
+func Predict(p *model.Problem) (stage.Cost, error) {
 	if err := accepts(p); err != nil {
-		return Cost{}, err
+		return stage.Cost{}, err
 	}
 	length, entries, coefficients := float64(len(p.Lower)), 0.0, 0.0
 	for k := range p.Blocks {
@@ -37,9 +32,9 @@ func Predict(p *model.Problem) (Cost, error) {
 		coefficients += float64(len(b.A.Entries)+len(b.B.Entries)) + n*float64(len(b.A.LowRank)+len(b.B.LowRank))
 	}
 	if max(length, coefficients+float64(len(p.Lower))) > math.MaxInt32 {
-		return Cost{}, errors.New("too large: the admm stage writes every block and constraint out in full")
+		return stage.Cost{}, fmt.Errorf("%w: the admm stage writes every block and constraint out in full", stage.ErrTooLarge)
 	}
-	return Cost{Iteration: iterationWork(p) + stage.Work(coefficients)*coefficientWork,
+	return stage.Cost{Iteration: iterationWork(p) + stage.Work(coefficients)*coefficientWork,
 		Bytes: int64(bytesPerCoordinate*length + bytesPerMatrixEntry*entries + bytesPerCoefficient*coefficients)}, nil
 }
 
@@ -63,12 +58,12 @@ const coefficientWork = 10 * stage.IndexedFlop
 // iterationWork is that of the eigenvalues and the passes over the coordinates.
 func iterationWork(p *model.Problem) stage.Work {
 	const coordinateWork = (8*memory + 100) * stage.StreamedFlop
-	work := stage.Work(len(p.Lower)) * coordinateWork
+	work := 5*stage.CallWork + stage.Work(len(p.Lower))*coordinateWork
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		work += stage.Work(coordinates(b)) * coordinateWork
 		if n := stage.Work(b.N); b.Kind == model.Semidefinite {
-			work += n * n * (4*n*stage.BlockedFlop + 60*stage.IndexedFlop)
+			work += stage.CallWork + n*n*(4*n*stage.BlockedFlop+60*stage.IndexedFlop)
 		}
 	}
 	return work

@@ -14,7 +14,7 @@ import (
 const stepKey = "step"
 
 // point returns x with the multipliers of z, after an evaluation with factors.
-func (s *splitting) point() *model.Solution {
+func (s *operator) point() *model.Solution {
 	p, q, m := s.problem, s.equations, len(s.problem.RHS)
 	rows := make([]float64, m+len(p.Lower))
 	for i, y := range s.y {
@@ -27,7 +27,7 @@ func (s *splitting) point() *model.Solution {
 		rows[f.source], normal[f.coordinate] = normal[f.coordinate]/f.coefficient, 0
 	}
 	out := &model.Solution{Blocks: make([]model.Factor, len(p.Blocks)), Y: rows[:m:m], Inequality: rows[m:],
-		Resume: &model.Resume{Stage: stage.ADMM, State: map[string]float64{stepKey: s.step}}}
+		Resume: &model.Resume{Stage: string(stage.ADMM), State: map[string]float64{stepKey: s.step}}}
 	for k := range p.Blocks {
 		if cone := s.cones.matrices[k]; cone != nil {
 			out.Blocks[k] = cone.lastFactor()
@@ -57,7 +57,7 @@ func (l layout) inFull(k int, v []float64) []float64 {
 
 // begin sets the step and w = X − t·S. Without a start w is zero, so that the iterates have every
 // symmetry of the problem, which leaves the acceleration fewer dimensions to learn.
-func (s *splitting) begin(start *model.Solution) {
+func (s *operator) begin(start *model.Solution) {
 	s.step = s.firstStep()
 	if start == nil {
 		return
@@ -75,7 +75,7 @@ func (s *splitting) begin(start *model.Solution) {
 func usable(step float64) bool { return step > 1e-100 && step < 1e100 }
 
 // firstStep is the size of the least z that meets the constraints, over that of the gradient at zero.
-func (s *splitting) firstStep() float64 {
+func (s *operator) firstStep() float64 {
 	gradient := slices.Clone(s.cost)
 	s.entries.addGradient(gradient, s.x)
 	s.step = 1e-100 // the losses then count for nothing
@@ -92,7 +92,7 @@ func (s *splitting) firstStep() float64 {
 }
 
 // load sets x and y to those of the point, and returns its S.
-func (s *splitting) load(point *model.Solution) []float64 {
+func (s *operator) load(point *model.Solution) []float64 {
 	q, slack := s.equations, slices.Clone(s.cost)
 	for k, f := range point.Blocks {
 		if cone := s.cones.matrices[k]; cone != nil {

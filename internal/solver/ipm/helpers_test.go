@@ -14,8 +14,8 @@ import (
 
 const tolerance = 1e-6
 
-// judge measures what the method offers on the problem as it is, with no presolve between them.
-type judge struct {
+// verifier measures what the method offers on the problem as it is, with no presolve between them.
+type verifier struct {
 	checker *kkt.Checker
 	tol     float64
 	status  model.Status
@@ -23,15 +23,18 @@ type judge struct {
 	last    kkt.Residuals
 }
 
-func (j *judge) Offer(point *model.Solution) kkt.Residuals {
+func (j *verifier) Check(point *model.Solution) (float64, bool) {
 	j.offers++
-	if j.last = j.checker.Measure(context.Background(), point, j.tol); j.last.Optimal(j.tol) {
+	j.last = j.checker.Measure(context.Background(), point, j.tol)
+	if j.last.Optimal(j.tol) {
 		j.status = model.Optimal
 	}
-	return j.last
+	return j.last.Error(), j.status != ""
 }
 
-func (j *judge) OfferRay(status model.Status, ray *model.Solution) bool {
+var ample = stage.Budget{Work: stage.Work(math.Inf(1)), Iterations: 1000}
+
+func (j *verifier) CheckRay(status model.Status, ray *model.Solution) bool {
 	_, violation := j.checker.Ray(context.Background(), status, ray, j.tol)
 	if violation <= j.tol {
 		j.status = status
@@ -39,17 +42,17 @@ func (j *judge) OfferRay(status model.Status, ray *model.Solution) bool {
 	return violation <= j.tol
 }
 
-func newControl(t testing.TB, p *model.Problem, threads int, tol float64) (stage.Control, *judge) {
+func newControl(t testing.TB, p *model.Problem, threads int, tol float64) (stage.Control, *verifier) {
 	t.Helper()
 	team := par.NewTeam(threads)
 	t.Cleanup(team.Close)
-	j := &judge{checker: kkt.NewChecker(p, team, 0), tol: tol}
-	return stage.Control{Team: team, Judge: j, Tol: tol, MaxIter: 1000}, j
+	j := &verifier{checker: kkt.NewChecker(p, team, 0), tol: tol}
+	return stage.Control{Team: team, Verifier: j, Tol: tol}, j
 }
 
-func mustPrepare(t testing.TB, p *model.Problem, control stage.Control) *solver {
+func mustPrepare(t testing.TB, p *model.Problem, control stage.Control) *Stage {
 	t.Helper()
-	s, err := prepare(t.Context(), p, control)
+	s, err := New(t.Context(), p, control)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -57,17 +60,17 @@ func mustPrepare(t testing.TB, p *model.Problem, control stage.Control) *solver 
 }
 
 // wantAnswer runs a solver to the case's status and optimum.
-func wantAnswer(t testing.TB, c testproblem.Case, s *solver, j *judge) {
+func wantAnswer(t testing.TB, c testproblem.Case, s *Stage, j *verifier) {
 	t.Helper()
-	if reason := s.run(); j.status != c.Status {
-		t.Fatalf("%s after %d iterations with status %q, want %s; residuals %+v", reason, s.outcome.Iterations, j.status, c.Status, j.last)
+	if _, reason := s.Run(t.Context(), ample); j.status != c.Status {
+		t.Fatalf("%s after %d iterations with status %q, want %s; residuals %+v", reason, s.account.Iterations, j.status, c.Status, j.last)
 	}
 	if c.Status == model.Optimal && math.Abs(j.last.Fval-c.Optimum) > 20*j.tol*(1+math.Abs(c.Optimum)) {
 		t.Errorf("objective %.12g, want %.12g", j.last.Fval, c.Optimum)
 	}
 }
 
-func solveCase(t testing.TB, c testproblem.Case, threads int, tol float64) *solver {
+func solveCase(t testing.TB, c testproblem.Case, threads int, tol float64) *Stage {
 	t.Helper()
 	control, j := newControl(t, c.Problem, threads, tol)
 	s := mustPrepare(t, c.Problem, control)

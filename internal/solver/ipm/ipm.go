@@ -1,4 +1,4 @@
-// Package ipm is the rescue stage: an infeasible primal-dual predictor-corrector method, with the
+// Package ipm is the interior-point stage: an infeasible primal-dual predictor-corrector method, with the
 // HKM direction in semidefinite blocks and that of Nesterov and Todd in second-order cones.
 package ipm
 
@@ -16,8 +16,6 @@ import (
 var (
 	// ErrUnsupported reports a problem that the method cannot express.
 	ErrUnsupported = errors.New("the interior-point method cannot solve this problem")
-	// ErrTooLarge reports a problem that would not fit in the memory allowed.
-	ErrTooLarge = errors.New("the problem is too large for the interior-point method")
 )
 
 func supported(p *model.Problem) error {
@@ -35,34 +33,54 @@ func fits(bytes float64, allowed int64) error {
 		allowed = addressable
 	}
 	if bytes > float64(allowed) {
-		return fmt.Errorf("%w: it needs about %.0f MiB, and the limit is %d MiB", ErrTooLarge, bytes/(1<<20), allowed>>20)
+		return fmt.Errorf("%w: the interior-point method needs about %.0f MiB, and the limit is %d MiB", stage.ErrTooLarge, bytes/(1<<20), allowed>>20)
 	}
 	return nil
 }
 
-// Solve runs the method until the judge accepts a point or a ray, or no progress is left to make.
-func Solve(ctx context.Context, p *model.Problem, control stage.Control) (stage.Outcome, error) {
-	s, err := prepare(ctx, p, control)
-	switch {
-	case errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded):
-		return stage.Outcome{Reason: stage.Cancelled}, nil
-	case err != nil:
-		return stage.Outcome{}, err
+// Run iterates until the verifier accepts a point or a ray, or no progress is left to make.
+func (s *Stage) Run(ctx context.Context, budget stage.Budget) (stage.Account, stage.Reason) {
+	reason := s.begin(ctx)
+	for reason == "" && s.account.Work < budget.Work {
+		if !s.iterate() {
+			reason = stage.Stalled
+			break
+		}
+		s.account.Iterations, s.account.Work = s.account.Iterations+1, stage.Work(s.work)
+		s.measure()
+		reason = s.verdict(budget)
 	}
-	s.outcome.Reason = s.run()
-	return s.outcome, nil
+	return s.account, s.finish(reason)
 }
 
-// prepare plans a solve and allocates for it, having checked each time that the memory suffices.
-func prepare(ctx context.Context, p *model.Problem, control stage.Control) (*solver, error) {
+func (s *Stage) begin(ctx context.Context) stage.Reason {
+	if s.begun {
+		return ""
+	}
+	s.begun = true
+	s.start()
+	if ctx.Err() != nil {
+		return stage.Cancelled
+	}
+	s.keepBest(s.control.Error(s.now))
+	return ""
+}
+
+// Point implements stage.Stage. The method cannot start from a point, so the best one serves.
+func (s *Stage) Point() *model.Solution { return s.Best() }
+
+// New plans a solve and allocates for it, having checked each time that the memory suffices. The stage obeys
+// this context in all its runs.
+func New(ctx context.Context, p *model.Problem, control stage.Control) (*Stage, error) {
 	if err := supported(p); err != nil {
 		return nil, err
 	}
-	size := survey(p)
+	size := sizeOf(p)
 	if err := errors.Join(size.indexable(), fits(size.bytes, control.MaxMemory)); err != nil {
 		return nil, err
 	}
 	form := standard.New(p)
+	control.Team = control.Team.If(size.work+normal.DenseWork(size.rows) > threadedWork)
 	cones := newCones(ctx, control.Team, form)
 	cliques := make([][]int32, len(cones.blocks))
 	for k, b := range cones.blocks {

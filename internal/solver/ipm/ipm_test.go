@@ -1,13 +1,13 @@
 package ipm
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"testing"
 
-	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 	"github.com/sdpfplus/sdpfplus/internal/testcontext"
@@ -99,7 +99,7 @@ func TestFeasibilityProblemNeedsNoMultipliers(t *testing.T) {
 		c.Problem.Blocks[k].C = model.Map{}
 	}
 	c.Optimum = 0
-	if y := solveCase(t, c, 1, tolerance).bestSolution().Y; slices.Max(y) != 0 || slices.Min(y) != 0 {
+	if y := solveCase(t, c, 1, tolerance).Best().Y; slices.Max(y) != 0 || slices.Min(y) != 0 {
 		t.Errorf("multipliers %v, want zeros", y)
 	}
 }
@@ -116,31 +116,33 @@ func TestFreeVariablesOfAnyScale(t *testing.T) {
 	}
 }
 
-// strictJudge takes every error for a multiple of what it is, as the way back from presolve may make it.
-type strictJudge struct {
-	*judge
+// strictVerifier takes every error for a multiple of what it is, as the way back from presolve may make it.
+type strictVerifier struct {
+	*verifier
 	factor, least float64
 }
 
-func (j strictJudge) Offer(point *model.Solution) kkt.Residuals {
-	return kkt.Residuals{Pfeas: max(j.factor*j.judge.Offer(point).Error(), j.least)}
+func (j strictVerifier) Check(point *model.Solution) (float64, bool) {
+	passes, _ := j.verifier.Check(point)
+	passes = max(j.factor*passes, j.least)
+	return passes, passes <= j.tol
 }
 
-func TestAimsLowerForAStricterJudge(t *testing.T) {
+func TestAimsLowerForAStricterVerifier(t *testing.T) {
 	p := everyKind(0).Problem
 	control, j := newControl(t, p, 1, tolerance)
-	control.Judge = strictJudge{judge: j, factor: 1000}
-	if outcome, err := Solve(t.Context(), p, control); err != nil || outcome.Reason != stage.Converged {
-		t.Errorf("outcome %+v with error %v", outcome, err)
+	control.Verifier = strictVerifier{verifier: j, factor: 1000}
+	if _, reason := mustPrepare(t, p, control).Run(t.Context(), ample); reason != stage.Converged {
+		t.Errorf("ended with %s", reason)
 	}
 }
 
-func TestGivesUpOnAJudgeThatNothingSatisfies(t *testing.T) {
+func TestGivesUpOnAVerifierThatNothingSatisfies(t *testing.T) {
 	p := everyKind(0).Problem
 	control, j := newControl(t, p, 1, tolerance)
-	control.Judge = strictJudge{judge: j, least: 1}
-	if outcome, err := Solve(t.Context(), p, control); err != nil || outcome.Reason != stage.Stalled || j.offers > mostRefusals+3 {
-		t.Errorf("outcome %+v with error %v and %d offers", outcome, err, j.offers)
+	control.Verifier = strictVerifier{verifier: j, least: 1}
+	if _, reason := mustPrepare(t, p, control).Run(t.Context(), ample); reason != stage.Stalled || j.offers > mostRefusals+3 {
+		t.Errorf("%s after %d offers", reason, j.offers)
 	}
 }
 
@@ -154,39 +156,61 @@ func TestRunsRepeat(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for _, c := range testproblem.General() {
 		if p := c.Problem; !p.Linear() || p.ProjectP != nil || p.ProjectQ != nil {
-			if _, err := Solve(t.Context(), p, stage.Control{}); !errors.Is(err, ErrUnsupported) {
+			if _, err := New(t.Context(), p, stage.Control{}); !errors.Is(err, ErrUnsupported) {
 				t.Errorf("%s: error %v, want ErrUnsupported", c.Name, err)
 			}
 		}
 	}
-	if _, err := Solve(t.Context(), testproblem.MaxCutCycle(500).Problem, stage.Control{MaxMemory: 1 << 20}); !errors.Is(err, ErrTooLarge) {
-		t.Errorf("error %v, want ErrTooLarge", err)
+	if _, err := New(t.Context(), testproblem.MaxCutCycle(500).Problem, stage.Control{MaxMemory: 1 << 20}); !errors.Is(err, stage.ErrTooLarge) {
+		t.Errorf("error %v, want stage.ErrTooLarge", err)
 	}
 }
 
-func TestIterationLimitOffersTheBestPoint(t *testing.T) {
+func TestPausesDoNotChangeThePath(t *testing.T) {
+	c := everyKind(0)
+	control, _ := newControl(t, c.Problem, 1, tolerance)
+	s := mustPrepare(t, c.Problem, control)
+	var account stage.Account
+	for reason, runs := stage.Reason(""), 0; reason == ""; runs++ {
+		if account.Iterations != runs {
+			t.Fatalf("%d iterations in %d runs", account.Iterations, runs)
+		}
+		account, reason = s.Run(t.Context(), stage.Budget{Work: account.Work + 1, Iterations: ample.Iterations})
+	}
+	if !slices.Equal(s.y, solveCase(t, c, 1, tolerance).y) {
+		t.Error("the multipliers differ from those of one run")
+	}
+}
+
+func TestIterationLimitLeavesTheBestPoint(t *testing.T) {
 	p := everyKind(0).Problem
-	control, j := newControl(t, p, 1, tolerance)
-	control.MaxIter = 3
-	outcome, err := Solve(t.Context(), p, control)
-	if err != nil || outcome.Reason != stage.OutOfIterations || outcome.Iterations != 3 || j.offers != 1 {
-		t.Errorf("outcome %+v with error %v and %d offers", outcome, err, j.offers)
+	control, _ := newControl(t, p, 1, tolerance)
+	s := mustPrepare(t, p, control)
+	account, reason := s.Run(t.Context(), stage.Budget{Work: ample.Work, Iterations: 3})
+	if reason != stage.OutOfIterations || account.Iterations != 3 || s.Best().Fits(p) != nil {
+		t.Errorf("%s after %+v", reason, account)
 	}
 }
 
 func TestCancellationAtAnyMomentLeavesAFinitePoint(t *testing.T) {
 	for _, c := range []testproblem.Case{everyKind(0), testproblem.MaxCutCycle(71), unattained(0)} {
-		for calls := 0; ; calls += 1 + calls/4 {
+		for calls, reason := 0, stage.Cancelled; reason != stage.Converged; calls += 1 + calls/4 {
 			control, j := newControl(t, c.Problem, 1, tolerance)
-			outcome, err := Solve(&testcontext.Fuse{Context: t.Context(), Left: calls}, c.Problem, control)
-			if err != nil || outcome.Reason != stage.Cancelled && outcome.Reason != stage.Converged {
-				t.Fatalf("%s, after %d calls: outcome %+v with error %v", c.Name, calls, outcome, err)
+			ctx := &testcontext.Fuse{Context: t.Context(), Left: calls}
+			s, err := New(ctx, c.Problem, control)
+			if errors.Is(err, context.Canceled) {
+				continue
 			}
-			if outcome.Iterations > 0 && j.offers == 0 || !(j.last.Error() < math.Inf(1)) || math.IsNaN(j.last.Fval) {
+			var account stage.Account
+			account, reason = s.Run(ctx, ample)
+			if reason != stage.Cancelled && reason != stage.Converged {
+				t.Fatalf("%s, after %d calls: %s", c.Name, calls, reason)
+			}
+			if best := s.Best(); best != nil {
+				j.Check(best)
+			}
+			if account.Iterations > 0 && j.offers == 0 || !(j.last.Error() < math.Inf(1)) || math.IsNaN(j.last.Fval) {
 				t.Fatalf("%s, after %d calls: %d offers, the last with %+v", c.Name, calls, j.offers, j.last)
-			}
-			if outcome.Reason == stage.Converged {
-				break
 			}
 		}
 	}

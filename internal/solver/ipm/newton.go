@@ -18,7 +18,7 @@ func solveWork(c *cones, system *normal.System) float64 { return c.work/3 + syst
 
 // factor computes the scalings and factors the Schur complement. While pivots are lost in rounding it
 // raises the shift and starts again.
-func (s *solver) factor() bool {
+func (s *Stage) factor() bool {
 	f := s.form
 	reach := s.reach
 	if cones := s.x[f.Free:]; len(cones) > 0 {
@@ -32,11 +32,11 @@ func (s *solver) factor() bool {
 	s.cones.each(func(b *psd.Block, w *psd.Worker) { b.Prepare(w) })
 	for {
 		s.cones.assemble(s.system)
-		if s.outcome.Choleskys == 0 {
+		if s.account.Choleskys == 0 {
 			s.dropVanished()
 		}
 		skipped, err := s.system.Factor(s.ctx, s.control.Team, s.shift)
-		s.outcome.Choleskys++
+		s.account.Choleskys++
 		s.work += factorWork(s.cones, s.system)
 		if err != nil || skipped == 0 || s.shift >= lastShift {
 			return err == nil
@@ -47,7 +47,7 @@ func (s *solver) factor() bool {
 
 // newton solves A·dx = rp, Aᵀdy + ds = rd and the aim's equation for dx. The first may be missed by
 // slack times the usual goal.
-func (s *solver) newton(aim standard.Aim, d *direction, slack float64) {
+func (s *Stage) newton(aim standard.Aim, d *direction, slack float64) {
 	if s.precise != nil {
 		s.newtonPrecise(aim, d)
 		return
@@ -67,7 +67,7 @@ func (s *solver) newton(aim standard.Aim, d *direction, slack float64) {
 
 // dropVanished leaves out the rows that are zero on the faces, and ask for zero. At the start the
 // diagonal of the Schur complement shows them, since X and S are multiples of the identity.
-func (s *solver) dropVanished() {
+func (s *Stage) dropVanished() {
 	unit := s.reach * s.reach / s.mu
 	for j, d := range s.system.Diagonal() {
 		if d < 1e-14*unit && math.Abs(s.form.B[j]) < 1e-12 {

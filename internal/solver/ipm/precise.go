@@ -21,7 +21,7 @@ type preciseSystem struct {
 
 // turnPrecise changes to double-double arithmetic, if it fits in memory and an iteration would take no
 // more than the given work. It reports whether it did.
-func (s *solver) turnPrecise(affordable float64) bool {
+func (s *Stage) turnPrecise(affordable float64) bool {
 	if s.precise != nil || s.ctx.Err() != nil {
 		return false
 	}
@@ -39,17 +39,17 @@ func (s *solver) turnPrecise(affordable float64) bool {
 }
 
 // turnPreciseAtNeed is turnPrecise for when float64 can go no further.
-func (s *solver) turnPreciseAtNeed() bool {
+func (s *Stage) turnPreciseAtNeed() bool {
 	return s.turnPrecise(max(preciseLimit, preciseRatio*factorWork(s.cones, s.system)))
 }
 
 // ruinous reports whether the direction's error would undo much of the primal feasibility gained.
-func (s *solver) ruinous() bool {
+func (s *Stage) ruinous() bool {
 	return !(s.d.missed*s.primalGoal < ruinFactor*max(vec.Norm(s.primalResidual.now), 10*s.tol*s.primalUnit))
 }
 
 // preciseCost returns the work of an iteration with a preciseSystem, and its memory.
-func (s *solver) preciseCost() (work, bytes float64) {
+func (s *Stage) preciseCost() (work, bytes float64) {
 	m := float64(len(s.y))
 	work = twofold.CholeskyWork(m) + 4*m*m*twofold.TermWork + s.cones.vectors.PreciseWork()
 	bytes = 22*m*m + 32*float64(len(s.x))
@@ -59,7 +59,7 @@ func (s *solver) preciseCost() (work, bytes float64) {
 	return work, bytes
 }
 
-func (s *solver) factorPrecise() bool {
+func (s *Stage) factorPrecise() bool {
 	p, c := s.precise, s.cones
 	twofold.Widen(p.ds, s.s)
 	if !c.all(func(b *psd.Block, w *psd.Worker) bool { return b.PreparePrecise(w, own(b, p.ds)) }) {
@@ -81,12 +81,12 @@ func (s *solver) factorPrecise() bool {
 		*diagonal = diagonal.Add(twofold.Of(shift * diagonal.Hi))
 	}
 	p.factor, _ = twofold.Cholesky(s.ctx, c.team, p.schur, p.floor)
-	s.outcome.Choleskys++
+	s.account.Choleskys++
 	s.work += p.work
 	return s.ctx.Err() == nil
 }
 
-func (s *solver) newtonPrecise(aim standard.Aim, d *direction) {
+func (s *Stage) newtonPrecise(aim standard.Aim, d *direction) {
 	p, f, base := s.precise, s.form, s.dx
 	clear(s.ds)
 	s.cones.vectors.Direction(aim, s.ds, base)

@@ -24,22 +24,19 @@ const (
 
 	// addressable is the memory limit, in bytes, if none is given.
 	addressable = 1 << 46
+	// An iteration of less than threadedWork runs on one thread. More would gain nothing, and the delicate
+	// ends of small ill-posed problems then do not depend on their number.
+	threadedWork = 3e5
 	// teamOrder is the order from which a team may share one block.
 	teamOrder = 96
 )
 
-// Cost is what a solve is expected to take.
-type Cost struct {
-	Work  stage.Work
-	Bytes int64
-}
-
-// Predict estimates the cost of Solve, mostly from one pass over the coefficients.
-func Predict(ctx context.Context, p *model.Problem) (Cost, error) {
+// Predict estimates the cost of a solve, mostly from one pass over the coefficients.
+func Predict(ctx context.Context, p *model.Problem) (stage.Cost, error) {
 	if err := supported(p); err != nil {
-		return Cost{}, err
+		return stage.Cost{}, err
 	}
-	z := survey(p)
+	z := sizeOf(p)
 	factor, bytes := normal.DenseWork(z.rows), 8*z.rows*z.rows
 	if factor > max(orderFrom, z.work) && z.pairs < z.rows*z.rows/2 {
 		if z.pairs <= orderPairs && z.coefficients+z.squares <= orderCoefficients {
@@ -49,8 +46,8 @@ func Predict(ctx context.Context, p *model.Problem) (Cost, error) {
 			factor, bytes = normal.DenseWork(math.Sqrt(2*guess))+20*guess, 40*guess
 		}
 	}
-	work := usualIterations * (z.work + factor)
-	return Cost{Work: stage.Work(work), Bytes: int64(min(z.bytes+bytes, math.MaxInt64/2))}, ctx.Err()
+	work := stage.Work(z.work + factor)
+	return stage.Cost{Iteration: work, Total: usualIterations * work, Bytes: int64(min(z.bytes+bytes, math.MaxInt64/2))}, ctx.Err()
 }
 
 func planOf(ctx context.Context, f *standard.Form) *normal.Plan {
@@ -71,7 +68,7 @@ type size struct {
 	work, bytes        float64 // of an iteration and in all, without the Schur complement's factor
 }
 
-func survey(p *model.Problem) size {
+func sizeOf(p *model.Problem) size {
 	z := size{rows: float64(len(p.RHS) + len(p.Offset))}
 	slacks := float64(len(p.Offset))
 	for i := range p.Lower {
@@ -178,7 +175,7 @@ func (z *size) sparseGuess() float64 { return z.pairs * math.Log2(z.rows) / 2 }
 // indexable reports whether the form's 32-bit indices suffice.
 func (z *size) indexable() error {
 	if max(z.rows, 2*z.coefficients, z.largestOrder*(z.largestOrder+8)) >= math.MaxInt32 {
-		return fmt.Errorf("%w: it has a block of order %.0f and %.0f constraints", ErrTooLarge, z.largestOrder, z.rows)
+		return fmt.Errorf("%w for the interior-point method: it has a block of order %.0f and %.0f constraints", stage.ErrTooLarge, z.largestOrder, z.rows)
 	}
 	return nil
 }

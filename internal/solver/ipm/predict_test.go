@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 	"github.com/sdpfplus/sdpfplus/internal/testproblem"
 )
 
@@ -15,7 +16,7 @@ func TestPredictionIsNearTheWorkCounted(t *testing.T) {
 				t.Fatal(err)
 			}
 			s := solveCase(t, c, 1, tolerance)
-			predicted, counted := float64(cost.Work)/usualIterations, s.work/float64(s.outcome.Iterations)
+			predicted, counted := float64(cost.Iteration), s.work/float64(s.account.Iterations)
 			if predicted > 2*counted || counted > 2*predicted {
 				t.Errorf("%.3g predicted for an iteration, and %.3g counted", predicted, counted)
 			}
@@ -25,7 +26,7 @@ func TestPredictionIsNearTheWorkCounted(t *testing.T) {
 
 func TestPredictionOfAHugeBlockAllocatesNothing(t *testing.T) {
 	p := &model.Problem{Blocks: []model.Block{{Kind: model.Semidefinite, N: 1_000_000, A: testproblem.Sparse(testproblem.Entry(0, 0, 0, 1))}}, RHS: []float64{1}}
-	var cost Cost
+	var cost stage.Cost
 	if allocations := testing.AllocsPerRun(1, func() { cost, _ = Predict(t.Context(), p) }); allocations > 0 || cost.Bytes < 8e12 {
 		t.Errorf("%g allocations, to predict %d bytes", allocations, cost.Bytes)
 	}

@@ -30,7 +30,7 @@ func newRefiner(f *standard.Form) refiner {
 var linear = standard.Aim{Linear: true}
 
 // refine improves a direction until its error is at most slack times the goal, and returns that ratio.
-func (s *solver) refine(d *direction, slack float64) (missed float64) {
+func (s *Stage) refine(d *direction, slack float64) (missed float64) {
 	s.setGoals()
 	missed = s.missed(d)
 	s.raw = s.left
@@ -55,14 +55,14 @@ func (s *solver) refine(d *direction, slack float64) (missed float64) {
 
 // setGoals asks that the errors be small beside the residuals that the step removes, or else too
 // small to show in the measures or in the gap.
-func (s *solver) setGoals() {
+func (s *Stage) setGoals() {
 	f, gap := s.form, s.mu*float64(max(1, s.form.Degree()))
 	s.primalGoal = errorShare * max(vec.Norm(s.primalResidual.now), min(s.tol*s.primalUnit, gap/vec.Norm(s.y)), 1e-15)
 	s.freeGoal = errorShare * max(vec.Norm(s.dualResidual.now), min(s.tol*s.dualUnit, gap/vec.Norm(s.x[:f.Free])), 1e-15)
 }
 
 // missed sets the residual of a direction and returns its norm.
-func (s *solver) missed(d *direction) float64 {
+func (s *Stage) missed(d *direction) float64 {
 	m := len(s.y)
 	s.form.A.MulVec(s.rows, d.x)
 	vec.Combine(s.residual[:m], 1/s.primalGoal, s.primalResidual.removed, -1/s.primalGoal, s.rows)
@@ -74,7 +74,7 @@ func (s *solver) missed(d *direction) float64 {
 // balanceFree adapts the weight of the free variables. Too little leaves their dual equations unmet, and
 // too much drowns the rest of the Schur complement in rounding. It moves when that spares one part of
 // the error at no cost to the other, or when refinement has failed.
-func (s *solver) balanceFree() {
+func (s *Stage) balanceFree() {
 	const step = 10
 	failed := s.d.missed > inexact
 	switch raw, left := s.raw, s.left; {
@@ -87,7 +87,7 @@ func (s *solver) balanceFree() {
 }
 
 // minimiseResidual sets total to the best correction that it finds, and returns the norm that remains.
-func (s *solver) minimiseResidual(norm, goal float64) float64 {
+func (s *Stage) minimiseResidual(norm, goal float64) float64 {
 	clear(s.total)
 	slow := 0
 	for k := 0; k < refineSteps && norm > goal/2 && slow < slowSteps && s.ctx.Err() == nil; k++ {
@@ -117,14 +117,14 @@ func (s *solver) minimiseResidual(norm, goal float64) float64 {
 		} else {
 			slow++
 		}
-		s.outcome.InnerSteps++
+		s.account.InnerSteps++
 		s.work += s.system.SolveWork() + s.cones.work/8
 	}
 	return norm
 }
 
 // precondition writes the correction that would remove the residual if the factor were exact.
-func (s *solver) precondition(correction []float64) {
+func (s *Stage) precondition(correction []float64) {
 	m := len(s.y)
 	dy, free := correction[:m], correction[m:]
 	vec.Scale(dy, s.primalGoal, s.residual)
@@ -139,7 +139,7 @@ func (s *solver) precondition(correction []float64) {
 }
 
 // dualChange sets ds to what the cones' scaling must act on for a correction.
-func (s *solver) dualChange(correction []float64) {
+func (s *Stage) dualChange(correction []float64) {
 	m := len(s.y)
 	s.form.At.MulVec(s.ds, correction[:m])
 	vec.Scale(s.ds, -1, s.ds)
@@ -147,7 +147,7 @@ func (s *solver) dualChange(correction []float64) {
 }
 
 // apply writes how much a correction takes off the residual.
-func (s *solver) apply(correction, image []float64) {
+func (s *Stage) apply(correction, image []float64) {
 	m := len(s.y)
 	s.dualChange(correction)
 	s.cones.preview(linear, s.ds, s.dx)
@@ -156,7 +156,7 @@ func (s *solver) apply(correction, image []float64) {
 	vec.Combine(image[m:], 1/s.freeGoal, correction[m:], -1/s.freeGoal, s.ds)
 }
 
-func (s *solver) addCorrection(d *direction) {
+func (s *Stage) addCorrection(d *direction) {
 	vectors, m := s.form.Vectors(), len(s.y)
 	s.dualChange(s.total)
 	s.cones.commit(linear, s.ds, s.dx)

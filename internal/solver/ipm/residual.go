@@ -25,11 +25,14 @@ func (r *residual) keep(multiple float64) { vec.Combine(r.removed, 1, r.now, -mu
 // over the residual until no digit is left. The first residual leads into the interior, so a multiple
 // of it is kept. That falls no faster than μ, and not far below the tolerance, except where its effect
 // on the objective would outweigh the gap.
-func (s *solver) holdResiduals(centre float64) {
+func (s *Stage) holdResiduals(centre float64) {
 	gap := centre * float64(s.form.Degree())
 	hold := func(r *residual, pace, unit, effect float64) {
 		first := vec.Norm(r.first)
-		level := max(pace*centre/s.firstMu, heldResidual*s.tol*unit/first)
+		level := heldResidual * s.tol * unit / first
+		if s.relativeMu > s.tol { // after that μ falls no further
+			level = max(level, pace*centre/s.firstMu)
+		}
 		multiple := min(level, gap/effect, heldGrowth*vec.Norm(r.now)/first)
 		if !(multiple > 0) { // there was no first residual
 			multiple = 0

@@ -15,7 +15,8 @@ func newPoint(f *standard.Form) point {
 	return point{x: make([]float64, len(f.C)), y: make([]float64, len(f.B)), s: make([]float64, len(f.C))}
 }
 
-type solver struct {
+// Stage implements stage.Stage.
+type Stage struct {
 	ctx     context.Context
 	control stage.Control
 	form    *standard.Form
@@ -39,40 +40,25 @@ type solver struct {
 	inexactWork float64        // of the iterations whose directions were inexact
 	slots, rows []float64      // scratch
 
-	gauge
+	residualEstimate
 	work    float64
-	outcome stage.Outcome
+	account stage.Account
+	begun   bool
 }
 
-func newSolver(ctx context.Context, control stage.Control, f *standard.Form, cones *cones, system *normal.System) *solver {
-	return &solver{
+func newSolver(ctx context.Context, control stage.Control, f *standard.Form, cones *cones, system *normal.System) *Stage {
+	return &Stage{
 		ctx: ctx, control: control, form: f, cones: cones, system: system,
 		point: newPoint(f), d: direction{point: newPoint(f)}, trial: direction{point: newPoint(f)},
 		primalResidual: newResidual(len(f.B)), dualResidual: newResidual(len(f.C)),
 		slots: make([]float64, len(f.C)), rows: make([]float64, len(f.B)),
-		gauge: newGauge(f, control.Tol), refiner: newRefiner(f), shift: firstShift, freeScale: 1,
+		residualEstimate: newResidualEstimate(f, control), refiner: newRefiner(f), shift: firstShift, freeScale: 1,
 		correctors: int(min(mostCorrectors, factorWork(cones, system)/(correctorPrice*solveWork(cones, system)))),
 	}
 }
 
-func (s *solver) run() stage.Reason {
-	if s.start(); s.ctx.Err() != nil {
-		return stage.Cancelled
-	}
-	for {
-		if reason := s.verdict(); reason != "" {
-			return s.finish(reason)
-		}
-		if !s.iterate() {
-			return s.finish(stage.Stalled)
-		}
-		s.outcome.Iterations++
-		s.measure()
-	}
-}
-
 // iterate takes one predictor-corrector step, and reports whether it could.
-func (s *solver) iterate() bool {
+func (s *Stage) iterate() bool {
 	before := s.work
 	if !s.factor() {
 		return false

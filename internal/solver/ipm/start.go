@@ -7,7 +7,7 @@ import (
 )
 
 // start sets X and S to multiples of the identity that are likely to dominate a solution.
-func (s *solver) start() {
+func (s *Stage) start() {
 	f := s.form
 	largestB, order := 0.0, 1.0
 	for _, b := range f.B {

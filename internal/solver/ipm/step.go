@@ -20,7 +20,7 @@ func (d *direction) product() float64 { return min(1, d.primal) * min(1, d.dual)
 
 // predict finds the affine direction, and returns the μ to aim for. That is Mehrotra's rule, with an
 // exponent that falls when the predictor is short, and never far below what the tolerance asks for.
-func (s *solver) predict() (centre float64) {
+func (s *Stage) predict() (centre float64) {
 	d := &s.d
 	s.primalResidual.keep(0)
 	s.dualResidual.keep(0)
@@ -37,7 +37,7 @@ func (s *solver) predict() (centre float64) {
 }
 
 // gapAfter is x·s after the given steps.
-func (s *solver) gapAfter(d *direction, primal, dual float64) float64 {
+func (s *Stage) gapAfter(d *direction, primal, dual float64) float64 {
 	k := s.form.Free
 	x, z, dx, dz := s.x[k:], s.s[k:], d.x[k:], d.s[k:]
 	return vec.Dot(x, z) + primal*vec.Dot(dx, z) + dual*vec.Dot(x, dz) + primal*dual*vec.Dot(dx, dz)
@@ -46,7 +46,7 @@ func (s *solver) gapAfter(d *direction, primal, dual float64) float64 {
 // correct finds the direction towards the given μ, with the predictor's second-order term. Then it
 // tries again with the direction's own term, for as long as the steps grow and a try is cheap beside a
 // factorisation.
-func (s *solver) correct(centre float64) {
+func (s *Stage) correct(centre float64) {
 	aim := standard.Aim{Centre: centre, SecondOrder: true}
 	s.holdResiduals(centre)
 	s.cones.remember(1, &s.d)
@@ -65,7 +65,7 @@ func (s *solver) correct(centre float64) {
 // unjam replaces a short direction in two cases. If the residuals outweigh the gap, the solution is far
 // away or there is none: then it raises μ, which on an infeasible problem sends the iterates off along a
 // ray. If the point is too near the boundary to move, it aims at a nearer point of the central path.
-func (s *solver) unjam(centre float64) {
+func (s *Stage) unjam(centre float64) {
 	effect := vec.Dot(s.y, s.primalResidual.now) - vec.Dot(s.x, s.dualResidual.now)
 	share := 0.0
 	switch excess := effect / s.gapAfter(&s.d, 0, 0); {
@@ -82,13 +82,13 @@ func (s *solver) unjam(centre float64) {
 	s.tryAgain(standard.Aim{Centre: centre})
 }
 
-func (s *solver) aimAt(aim standard.Aim) {
+func (s *Stage) aimAt(aim standard.Aim) {
 	s.newton(aim, &s.d, 1)
 	s.d.primal, s.d.dual = s.cones.boundary(&s.point, &s.d, longestStep, correctorAccuracy)
 }
 
 // tryAgain keeps the better of the direction and a new one, and reports whether that gained much.
-func (s *solver) tryAgain(aim standard.Aim) bool {
+func (s *Stage) tryAgain(aim standard.Aim) bool {
 	before := s.d.product()
 	s.swapDirections()
 	s.aimAt(aim)
@@ -99,7 +99,7 @@ func (s *solver) tryAgain(aim standard.Aim) bool {
 	return after > 1.03*before
 }
 
-func (s *solver) swapDirections() {
+func (s *Stage) swapDirections() {
 	s.d, s.trial = s.trial, s.d
 	for _, b := range s.cones.blocks {
 		b.SwapDirection()
@@ -108,7 +108,7 @@ func (s *solver) swapDirections() {
 
 // advance goes most of the way to the boundary, or less if rounding or the estimates of the steps
 // would leave the cones. It reports whether it could.
-func (s *solver) advance() bool {
+func (s *Stage) advance() bool {
 	d, vectors := &s.d, s.form.Vectors()
 	if sum := vec.Dot(d.x, d.x) + vec.Dot(d.s, d.s) + vec.Dot(d.y, d.y); !(sum < math.Inf(1)) {
 		return false

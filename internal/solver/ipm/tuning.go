@@ -62,12 +62,12 @@ const (
 const (
 	// A solve has stalled after idleIterations that gain less than a fifth, or after mostIterations.
 	idleIterations, mostIterations = 8, 200
-	// It also ends after mostRefusals points that are optimal here and no better for the judge.
+	// It also ends after mostRefusals points that are optimal here and no better for the verifier.
 	mostRefusals = 4
-	// The judge sees a point once its dual infeasibility, which is only bounded here, is within
+	// The verifier sees a point once its dual infeasibility, which is only bounded here, is within
 	// dualOptimism of passing.
 	dualOptimism = 3
-	// rayAccuracy is that which a ray must have on the scaled data before the judge sees it. A feasible
-	// problem can have such a ray only if its solutions are larger than the reciprocal.
-	rayAccuracy = 1e-8
+	// A ray must have rayAccuracy on the scaled data; a feasible problem has one only if its solutions are
+	// larger than the reciprocal. The iterations go on while they improve it, down to exactRay.
+	rayAccuracy, exactRay = 1e-8, 1e-13
 )

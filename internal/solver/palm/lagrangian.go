@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
-	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
-	"github.com/sdpfplus/sdpfplus/internal/solver/weight"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/weight"
 )
 
 // lagrangian is half of the subproblem's function
@@ -14,7 +14,7 @@ import (
 //
 // where f includes the penalties of the sets. Its gradient is S·R for the multiplier λ − βWp.
 type lagrangian struct {
-	problem *factored.Problem
+	problem *lowrank.Problem
 	weight  *weight.Weight
 	lambda  []float64
 	beta    float64
@@ -26,7 +26,7 @@ type lagrangian struct {
 	cross, gram, weightedCross, weightedGram []float64
 }
 
-func newLagrangian(p *factored.Problem, w *weight.Weight, lambda []float64) *lagrangian {
+func newLagrangian(p *lowrank.Problem, w *weight.Weight, lambda []float64) *lagrangian {
 	m, all := len(p.B), len(p.B)+p.Objective.Rows
 	return &lagrangian{problem: p, weight: w, lambda: lambda,
 		image: vec.Aligned(all), slopes: vec.Aligned(all), cross: vec.Aligned(all), gram: vec.Aligned(all),
@@ -37,7 +37,7 @@ func (l *lagrangian) residual() []float64 { return l.image[:len(l.lambda)] }
 
 // Evaluate implements lbfgs.Function.
 func (l *lagrangian) Evaluate(x, g []float64) float64 {
-	l.problem.KeepFaces(x)
+	l.problem.Space.KeepFaces(x)
 	l.problem.Both().Image(l.image, x)
 	vec.Axpy(-1, l.problem.B, l.residual())
 	copy(l.weighted, l.residual())
@@ -56,7 +56,7 @@ func (l *lagrangian) complete(x, g []float64) float64 {
 	value += l.beta/2*vec.Dot(l.residual(), l.weighted) - vec.Dot(l.residual(), l.lambda)
 	p.Both().Multiply(g, l.slopes, x)
 	l.value = (value + p.Objective.AddEntryTerms(x, g)) / 2
-	p.Restrict(g)
+	p.Space.Restrict(g)
 	return l.value
 }
 
@@ -74,13 +74,13 @@ func (l *lagrangian) expand(x, d []float64) (second, third, fourth float64) {
 
 // Advance implements lbfgs.LineSolver for a linear objective, where the function is a quartic along d.
 func (l *lagrangian) Advance(x, d, g []float64, slope float64) (float64, bool) {
-	l.problem.KeepFaces(d)
+	l.problem.Space.KeepFaces(d)
 	second, third, fourth := l.expand(x, d)
 	t := minimiseQuartic(slope, second, third, fourth)
 	if !(t > 0) {
 		return 0, false
 	}
-	l.problem.Combine(d, 1, x, t, d)
+	l.problem.Space.Combine(d, 1, x, t, d)
 	vec.Axpy(2*t, l.cross, l.image)
 	vec.Axpy(t*t, l.gram, l.image)
 	vec.Axpy(2*t, l.weightedCross, l.weighted)

@@ -4,47 +4,39 @@ import (
 	"context"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
-	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
-)
-
-const (
-	// approachShare is the relative residual from which Gauss-Newton steps can be trusted.
-	approachShare    = 1e-4
-	maxApproachSteps = 5000
-	// Multipliers of this length drown the objective, so that a review takes them for a ray.
-	rayLength = 1e12
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
 )
 
 // distance is ‖A(X) − b‖²/4.
 type distance struct {
-	problem  *factored.Problem
+	problem  *lowrank.Problem
 	residual []float64
 }
 
 func (d distance) Evaluate(x, g []float64) float64 {
 	p := d.problem
-	p.KeepFaces(x)
+	p.Space.KeepFaces(x)
 	p.Equal().Image(d.residual, x)
 	vec.Axpy(-1, p.B, d.residual)
 	p.Equal().Multiply(g, d.residual, x)
-	p.Restrict(g)
+	p.Space.Restrict(g)
 	return vec.Dot(d.residual, d.residual) / 4
 }
 
 // approach brings the first iterate near the feasible set by least squares. If the residual p stays
 // away from zero then A*(p) ⪰ 0 and bᵀp = −‖p‖² at the minimum, so −p proves infeasibility.
-func (r *run) approach(ctx context.Context) {
-	m, d := r.minimizer, distance{r.Problem, make([]float64, len(r.B))}
+func (s *Stage) approach(ctx context.Context) {
+	m, d := s.minimizer, distance{s.problem, make([]float64, len(s.problem.B))}
 	m.Function = d
-	defer func() { m.Function = r.manifold }()
-	near := func() bool { return vec.Norm(d.residual) <= approachShare*vec.Norm(r.B) }
-	m.Start(r.it.X, 0.1/vec.Dot(r.it.X, r.it.X))
+	defer func() { m.Function = s.manifold }()
+	near := func() bool { return vec.Norm(d.residual) <= approachShare*vec.Norm(s.problem.B) }
+	m.Start(s.it.X, 0.1/vec.Dot(s.it.X, s.it.X))
 	for steps := 0; steps < maxApproachSteps && !near() && ctx.Err() == nil && m.Step(); steps++ {
-		r.InnerSteps++
+		s.monitor.Account.InnerSteps++
 	}
-	if r.it.X = m.X(); near() {
+	if s.it.X = m.X(); near() {
 		return
 	}
-	vec.Scale(d.residual, -rayLength*r.unit/vec.Norm(d.residual), d.residual)
-	r.Review(ctx, factored.Iterate{X: r.it.X, Y: d.residual})
+	vec.Scale(d.residual, -rayLength*s.unit/vec.Norm(d.residual), d.residual)
+	s.monitor.Check(ctx, lowrank.Iterate{X: s.it.X, Y: d.residual})
 }

@@ -4,16 +4,16 @@ import (
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
-	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
 )
 
 // objectiveGradient evaluates the objective, with the penalties of the sets, apart from the equalities.
 type objectiveGradient struct {
-	problem        *factored.Problem
+	problem        *lowrank.Problem
 	image, weights []float64
 }
 
-func newObjectiveGradient(p *factored.Problem) *objectiveGradient {
+func newObjectiveGradient(p *lowrank.Problem) *objectiveGradient {
 	if p.Objective.Linear() {
 		p.ObjectiveMap().Load([]float64{1})
 	}
@@ -25,7 +25,7 @@ func (o *objectiveGradient) evaluate(x, g []float64) float64 {
 	p, op := o.problem, o.problem.ObjectiveMap()
 	if p.Objective.Linear() {
 		op.Multiply(g, nil, x)
-		free := p.ScalarOffset + p.Squares // these have only half their slope in g
+		free := p.Space.ScalarOffset + p.Space.Squares // these have only half their slope in g
 		return vec.Dot(x, g) + vec.Dot(x[free:], g[free:])
 	}
 	op.Image(o.image, x)

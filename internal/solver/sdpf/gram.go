@@ -5,27 +5,15 @@ import (
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
-	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/monitor"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/weight"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
-	"github.com/sdpfplus/sdpfplus/internal/solver/weight"
-)
-
-const (
-	// maxCG is the paper's limit on the iterations of one solve.
-	maxCG = 20
-	// slowCG is the count from which a Cholesky preconditioner is refreshed for the next solve.
-	slowCG = 8
-	// factorShift keeps the factor of a singular M finite; CG removes its effect.
-	factorShift = 1e-12
-	// A Cholesky factor is too costly if refreshing or applying it takes more than this many
-	// products with M. Past that, PALM with a cheaper weight is faster.
-	refreshProducts, applyProducts = 200, 6
 )
 
 // gramSolver solves M·δ = d by preconditioned CG. It starts with the diagonal preconditioner, and
 // goes over to a Cholesky factor if that fails.
 type gramSolver struct {
-	monitor *factored.Monitor
+	monitor *monitor.Monitor
 	weight  *weight.Weight
 	// diagonal is set if M is, so that the preconditioner is the solution.
 	diagonal bool
@@ -37,17 +25,17 @@ type gramSolver struct {
 	residual, search, image, preconditioned, normal []float64
 }
 
-func newGramSolver(monitor *factored.Monitor, w *weight.Weight, patient bool) *gramSolver {
-	m := len(monitor.B)
-	return &gramSolver{monitor: monitor, weight: w, diagonal: w.IsDiagonal(), patient: patient, stale: true,
-		residual: vec.Aligned(m), search: vec.Aligned(m), image: vec.Aligned(m), preconditioned: vec.Aligned(m)}
+func newGramSolver(m *monitor.Monitor, w *weight.Weight, patient bool) *gramSolver {
+	count := len(m.Problem.B)
+	return &gramSolver{monitor: m, weight: w, diagonal: w.IsDiagonal(), patient: patient, stale: true,
+		residual: vec.Aligned(count), search: vec.Aligned(count), image: vec.Aligned(count), preconditioned: vec.Aligned(count)}
 }
 
 // lift returns A*(δ)·R, within the faces, in the solver's own buffer.
 func (s *gramSolver) lift(x, delta []float64) []float64 {
-	s.normal = s.monitor.Fit(s.normal)
-	s.monitor.Equal().Multiply(s.normal, delta, x)
-	s.monitor.Restrict(s.normal)
+	s.normal = s.monitor.Problem.Space.Fit(s.normal)
+	s.monitor.Problem.Equal().Multiply(s.normal, delta, x)
+	s.monitor.Problem.Space.Restrict(s.normal)
 	return s.normal
 }
 
@@ -63,7 +51,7 @@ func (s *gramSolver) solve(ctx context.Context, delta, x, d []float64, tol float
 		if fresh {
 			before := s.weight.Factorisations
 			err := s.weight.Refresh(ctx, x, factorShift)
-			if s.monitor.Choleskys += s.weight.Factorisations - before; err != nil {
+			if s.monitor.Account.Choleskys += s.weight.Factorisations - before; err != nil {
 				return false
 			}
 		}
@@ -81,8 +69,8 @@ func (s *gramSolver) solve(ctx context.Context, delta, x, d []float64, tol float
 }
 
 func (s *gramSolver) adoptCholesky(ctx context.Context) bool {
-	s.monitor.Degenerate = true
-	product := 2 * s.monitor.Equal().PassWork()
+	s.monitor.Account.Degenerate = true
+	product := 2 * s.monitor.Problem.Equal().PassWork()
 	if s.patient {
 		product = stage.Work(math.Inf(1))
 	}
@@ -106,8 +94,8 @@ func (s *gramSolver) iterate(delta, x, d []float64, tol float64) int {
 		s.weight.Apply(s.preconditioned)
 		energy := vec.Dot(s.residual, s.preconditioned)
 		vec.Combine(s.search, 1, s.preconditioned, energy/previous, s.search)
-		s.monitor.Equal().Cross(s.image, x, s.lift(x, s.search))
-		s.monitor.InnerSteps++
+		s.monitor.Problem.Equal().Cross(s.image, x, s.lift(x, s.search))
+		s.monitor.Account.InnerSteps++
 		step := energy / vec.Dot(s.search, s.image)
 		if !(step > 0 && step < math.Inf(1)) {
 			break

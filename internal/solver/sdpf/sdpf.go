@@ -1,5 +1,5 @@
-// Package sdpf is the first stage: rank-adaptive Riemannian descent on the set A(RRᵀ) = b. Set
-// constraints are met by an outer augmented Lagrangian loop around it.
+// Package sdpf is the paper's first stage, the feasible method of its Section 2.1: rank-adaptive Riemannian
+// descent on the set A(RRᵀ) = b. Set constraints are met by the augmented Lagrangian loop of Section 2.3.
 package sdpf
 
 import (
@@ -8,34 +8,14 @@ import (
 	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
-	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
-	"github.com/sdpfplus/sdpfplus/internal/solver/lbfgs"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/layout"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/lbfgs"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/monitor"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/rank"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/weight"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
-	"github.com/sdpfplus/sdpfplus/internal/solver/weight"
-)
-
-const (
-	// memory is that of L-BFGS. More saves fewer steps than its passes cost.
-	memory = 2
-	// A review comes once the gradient has fallen to firstGoal of its first size or nextGoal of the last
-	// review's, and at the latest after reviewSteps or a third of all the steps so far.
-	firstGoal, nextGoal, reviewSteps = 0.01, 0.05, 60
-	// Singular values go below truncation·√error of the largest, and never above maxTruncation of it.
-	truncation, minTruncation, maxTruncation = 2.5, 1e-7, 0.03
-	// escapeNoise is RankRule.Noise, and an escape first tries columns of escapeSize of the mean square.
-	escapeNoise, escapeSize = 0.5, 0.1
-	// A huge factor grows only once a descent gains less than the tolerance, or than leastGain of f.
-	leastGain = 1e-5
-	// On large spheres a few more steps cost less than a point that the judge refuses.
-	cautiousRows, caution = 1500, 0.5
-
-	// PALM takes over after this many steps on a degenerate problem, or once the error has not halved
-	// for this many reviews and this share of the work.
-	degenerateSteps, idleReviews, idleShare = 30, 40, 0.7
-	// trustedDual is the dual error below which the multipliers of a degenerate problem are handed on.
-	trustedDual = 1e-3
-	// maxIdleDescents is how many descents may end without a step.
-	maxIdleDescents = 3
 )
 
 // manifold is the objective on the feasible set: Evaluate retracts its point and projects the gradient.
@@ -47,186 +27,222 @@ type manifold interface {
 	tangent(d []float64)
 }
 
-type run struct {
-	*factored.Monitor
-	manifold   manifold
-	variety    *variety // the manifold, unless it is a product of spheres
-	minimizer  *lbfgs.Minimizer
-	it         factored.Iterate
-	metric     *factored.Metric // nil for a linear objective
-	alone      bool
-	unit       float64
-	goal       float64 // for the gradient's norm
-	last       factored.Inspection
-	truncation float64
-	failed     int
+// Stage implements stage.Stage.
+type Stage struct {
+	monitor *monitor.Monitor
+	problem *lowrank.Problem
+	space   *layout.Space
+	alone   bool // no stage follows
+
+	manifold  manifold
+	variety   *variety // the manifold, unless it has a closed form
+	minimizer *lbfgs.Minimizer
+	metric    *weight.Metric // nil for a linear objective
+
+	it      lowrank.Iterate
+	last    monitor.Estimate
+	descent monitor.Subproblem // the one in progress
+	limit   int                // on its steps
+	goal    float64            // for its gradient's norm
+	begun   bool
+
+	unit         float64 // the likely size of S
+	truncation   float64
+	idleDescents int
 }
 
-// Solve runs the stage from the monitor's iterate. Unless it is alone, it gives up as soon as one of
-// the paper's conditions says that PALM will do better.
-func Solve(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alone bool) stage.Outcome {
-	r := newRun(ctx, monitor, w, alone, monitor.Begin(stage.SDPF))
-	if alone && r.variety != nil {
-		r.approach(ctx)
+// Run is the first half of the paper's Algorithm 3. Unless the stage is alone, it ends as soon as one of that
+// algorithm's three conditions says that PALM will do better.
+func (s *Stage) Run(ctx context.Context, budget stage.Budget) (stage.Account, stage.Reason) {
+	m := s.monitor
+	m.Budget = budget
+	s.begin(ctx)
+	for s.descend(ctx) { // steps (5), each with a projection and a retraction that solve (6)
+		s.manifold.multipliers(s.it.Y)
+		if s.problem.Lean() {
+			s.minimizer.Release()
+		}
+		found, finite := m.Check(ctx, s.it) // the update (17) of μ, and the residuals (25) to (27)
+		if !finite && !m.Stopped() {
+			m.Stop(stage.Stalled)
+			return m.Pause(m.Retreat())
+		}
+		if m.Idle(idleEstimates, idleShare) && !s.alone {
+			m.Stop(stage.Stalled)
+		}
+		if !m.Stopped() {
+			s.adapt(ctx, found)
+		}
+		s.last, s.descent = found, monitor.Subproblem{}
 	}
-	r.restart(ctx, r.working(r.it.X), 0.5/r.unit)
-	r.goal = firstGoal * r.minimizer.GradientNorm()
-	for !r.Stopped() {
-		sub := r.descend(ctx)
-		if r.Stopped() {
-			break
-		}
-		r.manifold.multipliers(r.it.Y)
-		if r.Huge() {
-			r.minimizer.Release()
-		}
-		found, ok := r.Review(ctx, r.it)
-		if !ok {
-			r.it = r.Retreat()
-			r.Stop(stage.Stalled)
-			return r.End(r.it)
-		}
-		if r.Idle(idleReviews, idleShare) && !alone {
-			r.Stop(stage.Stalled)
-		}
-		if !r.Stopped() {
-			r.adapt(ctx, found, sub)
-		}
-		r.last = found
-	}
-	switch {
-	case r.Degenerate && !alone && !(r.last.Dual > 0 && r.last.Dual < trustedDual):
-		clear(r.it.Y) // from a nearly singular M, they would send PALM far off
-	case r.Iterations > 0 && r.Reason != stage.RetractionFailed:
-		r.manifold.multipliers(r.it.Y)
-	}
-	return r.End(r.it)
+	s.handOn()
+	return m.Pause(s.it)
 }
 
-func newRun(ctx context.Context, monitor *factored.Monitor, w *weight.Weight, alone bool, start factored.Iterate) *run {
-	p := monitor.Problem
-	r := &run{Monitor: monitor, it: start, alone: alone, truncation: truncation, minimizer: lbfgs.New(p.Team, memory)}
-	r.unit = p.GradientScale(start.X)
-	p.Objective.Penalty = monitor.SetPenalty(start.X, r.unit)
-	if p.Diagonal != nil && !p.Restricted() {
-		r.manifold, r.Monotone = newSpheres(p), !p.Objective.HasSets()
-		if p.MatrixRows > cautiousRows && p.Objective.Linear() {
-			r.Target *= caution
+// Point implements stage.Stage.
+func (s *Stage) Point() *model.Solution { return s.monitor.Point() }
+
+// Best implements stage.Stage.
+func (s *Stage) Best() *model.Solution { return s.monitor.Best() }
+
+// New returns the stage at the monitor's iterate.
+func New(ctx context.Context, m *monitor.Monitor, w *weight.Weight, alone bool) *Stage {
+	p := m.Problem
+	s := &Stage{monitor: m, problem: p, space: p.Space, it: m.Begin(stage.SDPF), alone: alone,
+		truncation: truncation, minimizer: lbfgs.New(p.Space.Team, memory)}
+	s.unit = p.GradientScale(s.it.X)
+	p.Objective.Penalty = m.SetPenalty(s.it.X, s.unit)
+	if p.Diagonal != nil && !p.Space.Restricted {
+		s.manifold, m.Monotone = newSpheres(p), !p.Objective.HasSets()
+		if p.Space.MatrixRows > cautiousRows && p.Objective.Linear() {
+			m.Target *= caution
 		}
 	} else {
-		r.variety = newVariety(ctx, monitor, newGramSolver(monitor, w, alone), start.Y)
-		r.manifold = r.variety
+		s.variety = newVariety(ctx, m, newGramSolver(m, w, alone), s.it.Y)
+		s.manifold = s.variety
 	}
-	r.minimizer.Function = r.manifold
+	s.minimizer.Function = s.manifold
 	if !p.Objective.Linear() {
-		r.metric = factored.NewMetric(p)
+		s.metric = weight.NewMetric(p)
 	}
-	return r
+	return s
+}
+
+// begin finds the first feasible point.
+func (s *Stage) begin(ctx context.Context) {
+	if s.begun {
+		return
+	}
+	s.begun = true
+	if s.alone && s.variety != nil {
+		s.approach(ctx)
+	}
+	s.restart(ctx, s.working(s.it.X), 0.5/s.unit)
+	s.goal = firstGoal * s.minimizer.GradientNorm()
+}
+
+// handOn leaves multipliers in the iterate for whichever stage follows.
+func (s *Stage) handOn() {
+	switch m := s.monitor; {
+	case m.Stopped() && m.Account.Degenerate && !s.alone && !(s.last.Dual > 0 && s.last.Dual < trustedDual):
+		clear(s.it.Y) // from a nearly singular M, they would send PALM far off
+	case m.Account.Iterations > 0 && m.Reason != stage.RetractionFailed:
+		s.manifold.multipliers(s.it.Y)
+	}
 }
 
 // Precondition implements lbfgs.Preconditioner.
-func (r *run) Precondition(dst, g []float64) {
-	r.metric.Precondition(dst, g)
-	r.manifold.tangent(dst)
+func (s *Stage) Precondition(dst, g []float64) {
+	s.metric.Precondition(dst, g)
+	s.manifold.tangent(dst)
 }
 
 // working returns x for a retraction to change: a copy, unless that cannot fail.
-func (r *run) working(x []float64) []float64 {
-	if r.variety == nil {
+func (s *Stage) working(x []float64) []float64 {
+	if s.variety == nil {
 		return x
 	}
 	return slices.Clone(x)
 }
 
 // restart begins a descent at x, or stops the stage if x cannot be made feasible.
-func (r *run) restart(ctx context.Context, x []float64, step float64) {
-	if r.metric != nil {
-		r.metric.Update(factored.Iterate{X: x, Y: r.it.Y}, false)
-		r.minimizer.Preconditioner = r
+func (s *Stage) restart(ctx context.Context, x []float64, step float64) {
+	if s.metric != nil {
+		s.metric.Update(lowrank.Iterate{X: x, Y: s.it.Y}, false)
+		s.minimizer.Preconditioner = s
 	}
-	if r.minimizer.Start(x, step) {
-		r.it.X = x
+	if s.minimizer.Start(x, step) {
+		s.it.X = x
 		return
 	}
-	r.giveUp(ctx)
+	s.giveUp(ctx)
 }
 
 // giveUp names the reason why no feasible step could be taken.
-func (r *run) giveUp(ctx context.Context) {
-	if r.Iterations > 0 {
-		r.TryUnbounded(r.it, 2*r.minimizer.Value())
+func (s *Stage) giveUp(ctx context.Context) {
+	if s.monitor.Account.Iterations > 0 {
+		s.monitor.TryUnbounded(s.it, 2*s.minimizer.Value())
 	}
 	switch {
 	case ctx.Err() != nil:
-		r.Stop(stage.Cancelled)
-	case r.variety != nil && r.variety.gram.tooCostly:
-		r.Stop(stage.FactorTooCostly)
-	case r.variety != nil && r.variety.failures > 0:
-		r.Stop(stage.RetractionFailed)
+		s.monitor.Stop(stage.Cancelled)
+	case s.variety != nil && s.variety.gram.tooCostly:
+		s.monitor.Stop(stage.FactorTooCostly) // the paper's condition (1)
+	case s.variety != nil && s.variety.failures > 0:
+		s.monitor.Stop(stage.RetractionFailed) // the paper's condition (2)
 	default:
-		r.Stop(stage.Stalled)
+		s.monitor.Stop(stage.Stalled)
 	}
 }
 
-// descend takes steps until the gradient meets its goal or a review is due.
-func (r *run) descend(ctx context.Context) (sub factored.Subproblem) {
-	m := r.minimizer
+// descend takes steps until the gradient meets its goal or an estimate is due. It reports false if the
+// stage ends or pauses first.
+func (s *Stage) descend(ctx context.Context) bool {
+	m, o, d := s.monitor, s.problem.Objective, &s.descent
 	stepped := func() {
-		r.it.X = m.X()
-		if r.Objective.HasSets() {
-			r.Count(ctx, r.it, r.Objective.Fval(), r.Objective.Penalty)
+		s.it.X = s.minimizer.X()
+		if o.HasSets() {
+			m.Count(ctx, s.it, o.Fval(), o.Penalty)
 		} else {
-			r.Count(ctx, r.it, 2*m.Value(), math.NaN())
+			m.Count(ctx, s.it, 2*s.minimizer.Value(), math.NaN())
 		}
-		if r.Degenerate && !r.alone && r.Iterations >= degenerateSteps {
-			r.Stop(stage.Degenerate)
-		}
-	}
-	if r.Objective.HasSets() {
-		sub = r.Minimise(ctx, m, r.Iterations, r.Objective.Movement, stepped)
-	} else {
-		for limit := max(reviewSteps, r.Iterations/3); !sub.Solved && sub.Steps < limit && !r.Stopped() && r.Step(m); sub.Steps++ {
-			stepped()
-			sub.Solved = m.GradientNorm() <= r.goal
+		if m.Account.Degenerate && !s.alone && m.Account.Iterations >= degenerateSteps {
+			m.Stop(stage.Degenerate) // the paper's condition (3)
 		}
 	}
-	if sub.Steps == 0 {
-		r.failed++
+	if m.Stopped() || m.OverBudget() {
+		return false
 	}
-	if r.failed > maxIdleDescents || r.variety != nil && r.variety.failures > 0 {
-		r.giveUp(ctx)
+	if d.Steps == 0 {
+		s.limit = max(descentSteps, m.Account.Iterations/3)
 	}
-	return sub
+	if o.HasSets() {
+		*d = m.Minimise(ctx, s.minimizer, m.Account.Iterations, o.Movement, stepped)
+	}
+	for !o.HasSets() && !d.Solved && d.Steps < s.limit && !m.Stopped() && m.Step(s.minimizer) {
+		stepped()
+		d.Steps, d.Solved = d.Steps+1, s.minimizer.GradientNorm() <= s.goal
+		if m.OverBudget() {
+			return false
+		}
+	}
+	if d.Steps == 0 {
+		s.idleDescents++
+	}
+	if s.idleDescents > maxIdleDescents || s.variety != nil && s.variety.failures > 0 {
+		s.giveUp(ctx)
+	}
+	return !m.Stopped()
 }
 
 // adapt sets the next goal, the penalty of the sets and the ranks.
-func (r *run) adapt(ctx context.Context, found factored.Inspection, sub factored.Subproblem) {
+func (s *Stage) adapt(ctx context.Context, found monitor.Estimate) {
 	var x []float64
-	var escape *factored.Escape
-	r.goal = r.minimizer.GradientNorm() * min(0.5, max(nextGoal, 0.7*r.Target/found.Dual))
-	if r.Objective.HasSets() {
-		r.Objective.Penalty *= r.PenaltyFactor(sub, r.last.Sets, found.Sets, found.Dual)
+	var escape *rank.Escape
+	s.goal = s.minimizer.GradientNorm() * min(0.5, max(nextGoal, 0.7*s.monitor.Target/found.Dual))
+	if s.problem.Objective.HasSets() {
+		s.problem.Objective.Penalty *= s.monitor.PenaltyFactor(s.descent, s.last.Sets, found.Sets, found.Dual)
 	}
-	if r.Objective.Linear() {
-		if found.Fval > r.last.Fval && r.last.Dual > 0 {
-			r.truncation /= 3 // the last one cost more than the steps since have gained
+	if s.problem.Objective.Linear() {
+		if found.Fval > s.last.Fval && s.last.Dual > 0 {
+			s.truncation /= 3 // the last one cost more than the steps since have gained
 		}
-		share := min(maxTruncation, max(minTruncation, r.truncation*math.Sqrt(found.Error())))
-		levelled := r.last.Fval-found.Fval < max(r.Control.Tol, leastGain)*math.Abs(found.Fval)/2 && r.last.Dual > 0
-		x, escape = r.ChangeRanks(r.it.X, factored.RankRule{Share: share, Noise: escapeNoise,
-			Grow: found.Dual > r.Target && (levelled || !r.Huge())})
+		share := min(maxTruncation, max(minTruncation, s.truncation*math.Sqrt(found.Total)))
+		levelled := s.last.Fval-found.Fval < max(s.monitor.Control.Tol, leastGain)*math.Abs(found.Fval)/2 && s.last.Dual > 0
+		x, escape = s.monitor.Ranks.Change(s.it.X, rank.Rule{Share: share, Noise: escapeNoise,
+			Grow: found.Dual > s.monitor.Target && (levelled || !s.problem.Lean())})
 	} else {
-		x, escape = r.AdaptRanks(r.it.X, found, r.Objective.Penalty)
+		x, escape = s.monitor.AdaptRanks(s.it.X, found, s.problem.Objective.Penalty)
 	}
-	changed := escape != nil || len(x) > 0 && &x[0] != &r.it.X[0]
-	r.it.X = x
-	if !changed && !r.Huge() {
+	changed := escape != nil || len(x) > 0 && &x[0] != &s.it.X[0]
+	s.it.X = x
+	if !changed && !s.problem.Lean() {
 		return
 	}
-	x = r.working(x)
+	x = s.working(x)
 	if escape != nil {
-		step := escapeSize * vec.Dot(x, x) / float64(max(1, r.MaxRank())) / vec.Dot(escape.Direction, escape.Direction)
-		escape.Take(x, x, escape.Shorten(r.manifold, x, step))
+		step := escapeSize * vec.Dot(x, x) / float64(max(1, s.space.MaxRank())) / vec.Dot(escape.Direction, escape.Direction)
+		escape.Take(x, x, escape.Shorten(s.manifold, x, step))
 	}
-	r.restart(ctx, x, 0)
+	s.restart(ctx, x, 0)
 }

@@ -5,7 +5,8 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
-	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/operator"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
@@ -13,7 +14,7 @@ import (
 // rescales the rows and the projection removes each row's radial part. With a linear objective the
 // projection follows the product C·R segment by segment, while that is in cache.
 type spheres struct {
-	problem  *factored.Problem
+	problem  *lowrank.Problem
 	gradient *objectiveGradient
 	radial   []float64 // −⟨G_i,R_i⟩/‖R_i‖² for each row
 	along    []float64 // the same for a direction
@@ -21,12 +22,12 @@ type spheres struct {
 
 	x, g        []float64
 	retractPart func(part int)
-	projectRows func(seg factored.Segment)
+	projectRows func(seg operator.Segment)
 }
 
-func newSpheres(p *factored.Problem) *spheres {
-	s := &spheres{problem: p, gradient: newObjectiveGradient(p), radial: make([]float64, p.MatrixRows),
-		along: make([]float64, p.MatrixRows), inverse: make([]float64, p.MatrixRows)}
+func newSpheres(p *lowrank.Problem) *spheres {
+	s := &spheres{problem: p, gradient: newObjectiveGradient(p), radial: make([]float64, p.Space.MatrixRows),
+		along: make([]float64, p.Space.MatrixRows), inverse: make([]float64, p.Space.MatrixRows)}
 	for i, squared := range p.Diagonal {
 		s.inverse[i] = -1 / squared
 	}
@@ -42,13 +43,13 @@ func (s *spheres) Evaluate(x, g []float64) float64 {
 	if len(op.Shares()) == 1 {
 		s.retract(0)
 	} else {
-		p.Team.Run(s.retractPart)
+		p.Space.Team.Run(s.retractPart)
 	}
-	p.Work += stage.Work(8*p.Len) * stage.StreamedFlop
+	p.Space.Work += stage.Work(8*p.Space.Len) * stage.StreamedFlop
 	if !p.Objective.Linear() {
 		value := s.gradient.evaluate(x, g)
-		for k, b := range p.Blocks {
-			s.project(factored.Segment{Block: k, Hi: b.N})
+		for k, b := range p.Space.Blocks {
+			s.project(operator.Segment{Block: k, Hi: b.N})
 		}
 		return value / 2
 	}
@@ -58,7 +59,7 @@ func (s *spheres) Evaluate(x, g []float64) float64 {
 
 func (s *spheres) retract(part int) {
 	for _, seg := range s.problem.ObjectiveMap().Shares()[part] {
-		b := &s.problem.Blocks[seg.Block]
+		b := &s.problem.Space.Blocks[seg.Block]
 		r, scale := b.Rows(s.x)[seg.Lo*b.Width:seg.Hi*b.Width], s.radial[b.FirstRow+seg.Lo:b.FirstRow+seg.Hi]
 		rows.Dots(scale, r, r, b.Width)
 		for i, squared := range s.problem.Diagonal[b.FirstRow+seg.Lo:][:len(scale)] {
@@ -71,8 +72,8 @@ func (s *spheres) retract(part int) {
 	}
 }
 
-func (s *spheres) project(seg factored.Segment) {
-	b := &s.problem.Blocks[seg.Block]
+func (s *spheres) project(seg operator.Segment) {
+	b := &s.problem.Space.Blocks[seg.Block]
 	lo, hi := seg.Lo*b.Width, seg.Hi*b.Width
 	r, g, radial := b.Rows(s.x)[lo:hi], b.Rows(s.g)[lo:hi], s.radial[b.FirstRow+seg.Lo:b.FirstRow+seg.Hi]
 	rows.Dots(radial, g, r, b.Width)
@@ -87,8 +88,8 @@ func (s *spheres) multipliers(y []float64) {
 }
 
 func (s *spheres) tangent(d []float64) {
-	for k := range s.problem.Blocks {
-		b := &s.problem.Blocks[k]
+	for k := range s.problem.Space.Blocks {
+		b := &s.problem.Space.Blocks[k]
 		along := s.along[b.FirstRow : b.FirstRow+b.N]
 		rows.Dots(along, b.Rows(d), b.Rows(s.x), b.Width)
 		vec.Mul(along, along, s.inverse[b.FirstRow:][:b.N])

@@ -5,27 +5,14 @@ import (
 	"math"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
-	"github.com/sdpfplus/sdpfplus/internal/solver/factored"
-)
-
-const (
-	// maxNewton is the paper's limit on the Gauss-Newton steps of one retraction.
-	maxNewton = 20
-	// Tolerances of CG, relative to the right-hand side. A projection starts from the last
-	// multiplier, so its right-hand side shrinks with the steps.
-	projectionTol, newtonTol = 1e-4, 1e-3
-	// A retraction ends at this share of the solve's tolerance, and b is perturbed by the second.
-	feasibilityShare, perturbationShare = 1e-4, 1e-2
-	// roundoff bounds the residual that can be reached, relative to the trace of X.
-	roundoff = 1e-15
-	// maxFailures is how many trial points in a row may fail to retract.
-	maxFailures = 3
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/monitor"
 )
 
 // variety is the set A(RRᵀ) = b in general, with projections and retractions that solve systems in M.
 type variety struct {
 	ctx      context.Context
-	monitor  *factored.Monitor
+	monitor  *monitor.Monitor
 	gradient *objectiveGradient
 	gram     *gramSolver
 	// radial is each constraint's coefficient if all its entries are diagonal and equal; else nil.
@@ -38,23 +25,23 @@ type variety struct {
 	failures           int
 }
 
-func newVariety(ctx context.Context, monitor *factored.Monitor, gram *gramSolver, lambda []float64) *variety {
-	m := len(monitor.B)
-	v := &variety{ctx: ctx, monitor: monitor, gradient: newObjectiveGradient(monitor.Problem), gram: gram,
-		b: append([]float64(nil), monitor.B...), lambda: append([]float64(nil), lambda...),
-		residual: vec.Aligned(m), rhs: vec.Aligned(m), fix: vec.Aligned(m)}
+func newVariety(ctx context.Context, m *monitor.Monitor, gram *gramSolver, lambda []float64) *variety {
+	count := len(m.Problem.B)
+	v := &variety{ctx: ctx, monitor: m, gradient: newObjectiveGradient(m.Problem), gram: gram,
+		b: append([]float64(nil), m.Problem.B...), lambda: append([]float64(nil), lambda...),
+		residual: vec.Aligned(count), rhs: vec.Aligned(count), fix: vec.Aligned(count)}
 	if gram.diagonal {
-		v.radial = radialCoefficients(monitor.Problem)
+		v.radial = radialCoefficients(m.Problem)
 	}
 	return v
 }
 
 // radialCoefficients recognises equalities that each fix the length of a group of rows, as a trace does.
-func radialCoefficients(p *factored.Problem) []float64 {
+func radialCoefficients(p *lowrank.Problem) []float64 {
 	coefficients := make([]float64, len(p.B))
 	for _, e := range p.Equalities.Entries {
 		known := coefficients[e.Row]
-		if e.I != e.J || int(e.I) >= p.MatrixRows+p.Squares || known != 0 && known != e.Value || !(p.B[e.Row]/e.Value > 0) {
+		if e.I != e.J || int(e.I) >= p.Space.MatrixRows+p.Space.Squares || known != 0 && known != e.Value || !(p.B[e.Row]/e.Value > 0) {
 			return nil
 		}
 		coefficients[e.Row] = e.Value
@@ -71,7 +58,7 @@ func (v *variety) Evaluate(x, g []float64) float64 {
 	if v.failures >= maxFailures {
 		return math.Inf(1)
 	}
-	if v.monitor.KeepFaces(x); !v.retract(x) {
+	if v.monitor.Problem.Space.KeepFaces(x); !v.retract(x) {
 		v.failures++
 		return math.Inf(1)
 	}
@@ -90,11 +77,11 @@ func (v *variety) Evaluate(x, g []float64) float64 {
 // project solves M·λ = A(G·Rᵀ) and leaves the tangent part of g, which is S·R.
 func (v *variety) project(x, g []float64) bool {
 	p := v.monitor.Problem
-	p.Restrict(g)
+	p.Space.Restrict(g)
 	if v.gram.diagonal {
 		clear(v.lambda)
 	} else {
-		p.Combine(g, 1, g, -1, v.gram.lift(x, v.lambda))
+		p.Space.Combine(g, 1, g, -1, v.gram.lift(x, v.lambda))
 	}
 	ok := v.removeNormal(x, g)
 	vec.Axpy(1, v.fix, v.lambda)
@@ -113,7 +100,7 @@ func (v *variety) removeNormal(x, d []float64) bool {
 		clear(v.fix)
 		return false
 	}
-	p.Combine(d, 1, d, -1, v.gram.lift(x, v.fix))
+	p.Space.Combine(d, 1, d, -1, v.gram.lift(x, v.fix))
 	return true
 }
 
@@ -135,11 +122,13 @@ func (v *variety) retract(x []float64) bool {
 		if size <= target {
 			return true
 		}
-		if !(size < 10*previous) || v.monitor.Degenerate && v.monitor.Impatient() || !v.gram.solve(v.ctx, v.fix, x, v.residual, max(newtonTol, 0.3*target/size)) {
+		// On degenerate constraints, a whole budget spent before the first estimate counts as a failure too.
+		hopeless := v.monitor.Account.Degenerate && v.monitor.OverBudget() && !v.monitor.Measured()
+		if !(size < 10*previous) || hopeless || !v.gram.solve(v.ctx, v.fix, x, v.residual, max(newtonTol, 0.3*target/size)) {
 			break
 		}
 		previous = min(previous, size)
-		p.Combine(x, 1, x, -0.5, v.gram.lift(x, v.fix))
+		p.Space.Combine(x, 1, x, -0.5, v.gram.lift(x, v.fix))
 	}
 	v.perturb()
 	return false
@@ -152,7 +141,7 @@ func (v *variety) rescale(x []float64) bool {
 			return false
 		}
 	}
-	v.monitor.Combine(x, 1, x, -1, v.gram.lift(x, v.fix))
+	v.monitor.Problem.Space.Combine(x, 1, x, -1, v.gram.lift(x, v.fix))
 	clear(v.residual)
 	return true
 }
@@ -165,9 +154,9 @@ func (v *variety) perturb() {
 	}
 	v.perturbed = true
 	size := perturbationShare * v.monitor.Control.Tol * vec.Norm(v.b) / math.Sqrt(float64(len(v.b)))
-	for i, movable := range v.monitor.MovableRows() {
+	for i, movable := range v.monitor.Problem.MovableRows() {
 		if movable {
-			v.b[i] += size * v.monitor.Noise()
+			v.b[i] += size * v.monitor.Problem.Noise()
 		}
 	}
 }

@@ -3,73 +3,126 @@ package stage
 
 import (
 	"context"
+	"errors"
 
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
-// The names of the stages.
+// Name is what results and the flag --method call a stage.
+type Name string
+
+// The stages.
 const (
-	SDPF = "sdpf"
-	PALM = "palm"
-	IPM  = "ipm"
-	ADMM = "admm"
+	SDPF Name = "sdpf"
+	PALM Name = "palm"
+	ADMM Name = "admm"
+	IPM  Name = "ipm"
 )
+
+// Stage is a method at work on one problem.
+type Stage interface {
+	// Run iterates until the budget is spent, and then gives no reason; a later call goes on from there. A
+	// stage that gives a reason has ended. The account is of all its runs.
+	Run(ctx context.Context, budget Budget) (Account, Reason)
+	// Point returns the latest iterate, from which a later solve can go on, and Best the one with the least
+	// error. Either is nil if there is none yet.
+	Point() *model.Solution
+	Best() *model.Solution
+}
+
+// Cost is what a stage is predicted to need.
+type Cost struct {
+	Iteration Work
+	Total     Work // zero if the number of iterations cannot be foreseen
+	Bytes     int64
+}
+
+// ErrTooLarge is wrapped by the error for a problem that does not fit in memory.
+var ErrTooLarge = errors.New("too large")
+
+// Budget is the totals of a stage's account at which it must stop.
+type Budget struct {
+	Work       Work
+	Iterations int
+}
+
+// Account is what a stage has done.
+type Account struct {
+	Work       Work // SDPF and PALM count theirs together
+	Iterations int
+	InnerSteps int // conjugate gradient iterations, or steps on subproblems
+	Steps      int // moves of the factor R
+	Choleskys  int
+	Degenerate bool
+	Weight     string // the last weight or preconditioner in use, if any
+}
 
 // Work is a count of operations, weighted so that one unit is about a nanosecond of one core.
 // Decisions rest on it, not on the clock, so that runs repeat.
 type Work float64
 
-// The work of one floating-point operation, by how it reaches memory.
+// The work of one floating-point operation, by how it reaches memory; and the least work of a step.
 const (
 	BlockedFlop  Work = 0.015 // matrix products and factorisations
 	StreamedFlop Work = 0.08  // vectorised passes over arrays
 	IndexedFlop  Work = 0.5   // scalar loops through index arrays
+	CallWork     Work = 2000
 )
 
-// Judge takes points of the presolved problem back to the original one and measures them there. It
-// remembers the best. A stage offers a point when its own estimates say that it may be optimal, and
-// offers its best one before it returns. The judge keeps what it is given, so pass a copy.
-type Judge interface {
-	// Offer returns the point's residuals; the solve is over if they are optimal.
-	Offer(point *model.Solution) kkt.Residuals
-	// OfferRay reports whether the ray, at any scale, proves the status, which is PrimalInfeasible
-	// (only multipliers are read) or DualInfeasible (only Blocks are read). If so the solve is over.
-	OfferRay(status model.Status, ray *model.Solution) bool
+// Verifier takes points of the presolved problem back to the original one and measures them there. A stage
+// shows it a point when its own estimates say that the point may be optimal. It keeps what it is given.
+type Verifier interface {
+	// Check returns the smallest tolerance that the point passes, and whether the stage's work is done.
+	Check(point *model.Solution) (passes float64, done bool)
+	// CheckRay is for an iterate that has run far along a ray. The ray is its multipliers if the status is
+	// PrimalInfeasible, and its blocks if it is DualInfeasible.
+	CheckRay(status model.Status, iterate *model.Solution) (done bool)
 }
 
 // Control is what the driver gives a stage.
 type Control struct {
 	Team      *par.Team
-	Judge     Judge
+	Verifier  Verifier
 	Tol       float64
-	MaxIter   int   // iterations left
-	MaxMemory int64 // bytes
-	// Patience is the work that the feasible method may spend on degenerate constraints before its first
-	// review; zero for no limit.
-	Patience Work
-	// Observe is called after every iteration. Point builds the current iterate, for checkpoints.
-	// A reason other than "" tells the stage to stop with that reason.
-	Observe func(progress Progress, point func() *model.Solution) Reason
+	PaperRule bool  // the paper's rule alone decides when to stop
+	Interior  bool  // see solver.Options
+	MaxMemory int64 // bytes; zero for no limit
+	// Observe, if set, is shown every iteration.
+	Observe func(Progress)
 }
 
-// Progress is a stage's own running estimate of where it stands. What it does not know is NaN.
+// Error is the smallest tolerance at which residuals end the solve.
+func (c Control) Error(r kkt.Residuals) float64 { return r.ErrorBy(c.PaperRule) }
+
+// Report shows the driver an iteration, and returns the limit that has been reached, if any.
+func (c Control) Report(ctx context.Context, budget Budget, progress Progress) Reason {
+	if c.Observe != nil {
+		c.Observe(progress)
+	}
+	switch {
+	case ctx.Err() != nil:
+		return Cancelled
+	case progress.Account.Iterations >= budget.Iterations:
+		return OutOfIterations
+	}
+	return ""
+}
+
+// Progress is a stage's own estimate of where it stands. What it does not know is NaN.
 type Progress struct {
-	Stage                     string
-	Iteration, InnerSteps     int // within this stage
-	Fval                      float64
-	Pfeas, Dfeas, Comp, Pdgap float64
-	Guard                     float64
-	Penalty                   float64
-	Rank                      int // the largest of any block; 0 for the interior-point method
-	Work                      Work
+	Stage     Name
+	Account   Account
+	Residuals kkt.Residuals
+	Penalty   float64
+	Rank      int // the largest of any block; 0 for the interior-point method
 }
 
-// Reason says why a stage ended.
+// Reason says why a stage's turn ended.
 type Reason string
 
-// The reasons. The three after Stalled are the paper's conditions for leaving the feasible method.
+// The reasons that a stage gives. The three after Stalled are the paper's conditions for leaving SDPF.
 const (
 	Converged        Reason = "converged"
 	Certified        Reason = "certificate_found"
@@ -80,35 +133,11 @@ const (
 	RetractionFailed Reason = "retraction_failed"
 	Degenerate       Reason = "degenerate"
 	Diverged         Reason = "diverged" // the objective ran away
-	RescueCheaper    Reason = "rescue_cheaper"
-	SplittingCheaper Reason = "admm_cheaper"
-	LowRankCheaper   Reason = "low_rank_cheaper"
 )
 
-// Outcome is a stage's account of its run.
-type Outcome struct {
-	Reason     Reason
-	Iterations int
-	InnerSteps int // PCG iterations, or steps on ALM subproblems
-	Choleskys  int
-	Degenerate bool
-	Weight     string // the last weight or preconditioner in use, if any
-}
-
-// Stop gives the stage its reason, unless it has one.
-func (o *Outcome) Stop(reason Reason) {
-	if o.Reason == "" {
-		o.Reason = reason
-	}
-}
-
-// Report shows the driver an iteration, and stops the stage if the driver or a limit says so.
-func (o *Outcome) Report(ctx context.Context, control Control, progress Progress, point func() *model.Solution) {
-	o.Stop(control.Observe(progress, point))
-	if ctx.Err() != nil {
-		o.Stop(Cancelled)
-	}
-	if o.Iterations >= control.MaxIter {
-		o.Stop(OutOfIterations)
-	}
-}
+// The reasons that the schedule gives, each naming the method that takes over.
+const (
+	IPMCheaper     Reason = "rescue_cheaper"
+	ADMMCheaper    Reason = "admm_cheaper"
+	LowRankCheaper Reason = "low_rank_cheaper"
+)

@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/lanczos"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/rows"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
@@ -41,7 +42,8 @@ type Worker struct {
 	extension buffer
 	values    buffer
 	wide      [4]wideBuffer
-	lanczos   lanczos
+	vector    buffer
+	lanczos   lanczos.Recurrence
 	assemblySpace
 }
 

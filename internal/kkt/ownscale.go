@@ -1,0 +1,200 @@
+package kkt
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/cone"
+	"github.com/sdpfplus/sdpfplus/internal/kkt/spectrum"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/units"
+)
+
+// The paper's residuals are global norms, in which one large number hides all others. The errors in this
+// file compare each violation with the size of its own terms. To that they add the size that the data
+// suggest for those terms, since all of them may vanish at a solution. None depends on the file's units.
+
+func (c *Checker) units() *units.Units {
+	if c.fitted == nil {
+		c.fitted = units.Fit(c.p)
+	}
+	return c.fitted
+}
+
+// roots returns √X_ii for each index of block k. In a round cone, every entry counts as the largest.
+func (c *Checker) roots(k int, x model.Factor) []float64 {
+	roots := make([]float64, c.blocks[k].N)
+	for i := range roots {
+		if x.Rank == 0 {
+			roots[i] = math.Sqrt(math.Abs(x.Data[i]))
+		} else {
+			roots[i] = vec.Norm(x.Data[i*x.Rank:][:x.Rank])
+		}
+	}
+	c.blocks[k].levelCone(roots)
+	return roots
+}
+
+func (b *block) levelCone(sizes []float64) {
+	if b.Kind == model.SecondOrder || b.Kind == model.Rotated {
+		largest := slices.Max(sizes)
+		for i := range sizes {
+			sizes[i] = largest
+		}
+	}
+}
+
+// rowError is the largest violation of one constraint, over |b_i| + Σ |A_jk|·√(X_jj·X_kk).
+func (c *Checker) rowError(at primal, sets []membership) (worst float64) {
+	u, roots := c.units(), make([][]float64, len(c.blocks))
+	var sizes [len(u.Peaks)][]float64
+	for kind, peaks := range u.Peaks {
+		sizes[kind] = scaled(u.Primal, peaks)
+	}
+	for k := range c.blocks {
+		b := &c.blocks[k]
+		roots[k] = c.roots(k, at.x[k])
+		for kind, m := range units.Maps(b.Block) {
+			addTermSizes(sizes[kind], m, roots[k])
+		}
+		if distance := cone.Distance(b.Kind, at.x[k].Data); distance > 0 {
+			least := slices.Min(append(model.Field{u.Index[k].At(0, 1)}, u.Index[k]...))
+			worst = max(worst, distance/(vec.Norm(at.x[k].Data)+u.Primal*least*least))
+		}
+	}
+	see := func(violation, size float64) {
+		if size > 0 && !(math.Abs(violation) <= worst*size) {
+			worst = math.Abs(violation) / size
+		}
+	}
+	for i, b := range c.p.RHS {
+		if size := sizes[units.Equalities][i]; size > 0 { // an empty row has no scale of its own
+			see(at.images[mapA][i]-b, size+math.Abs(b))
+		}
+	}
+	for _, m := range sets {
+		if m.rows == entrywise && m.block < 0 {
+			continue
+		}
+		for i, violation := range m.violations() {
+			if m.rows != entrywise {
+				see(violation, sizes[m.rows-mapA][i]+math.Abs(model.Field(m.offset).At(i, 0)))
+			} else if violation != 0 {
+				r, d, row, column := roots[m.block], u.Index[m.block], i, i
+				if len(m.image) > len(r) {
+					row, column = i/len(r), i%len(r)
+				}
+				see(violation, r[row]*r[column]+u.Primal*d.At(row, 1)*d.At(column, 1))
+			}
+		}
+	}
+	return worst
+}
+
+func addTermSizes(sizes []float64, m *model.Map, roots []float64) {
+	for _, e := range m.Entries {
+		sizes[e.Row] += math.Abs(bothSides(e)) * roots[e.I] * roots[e.J]
+	}
+	for _, part := range m.LowRank {
+		sum := 0.0
+		for i, v := range part.Vector {
+			sum += math.Abs(v) * roots[i]
+		}
+		sizes[part.Row] += math.Abs(part.Weight) * sum * sum
+	}
+}
+
+// diagonalSizes returns, for each diagonal entry of S in block k, the sum of the magnitudes of its terms.
+func (c *Checker) diagonalSizes(k int, s combination) []float64 {
+	b, u := &c.blocks[k], c.units()
+	sizes := make([]float64, b.N)
+	for i := range sizes {
+		d := u.Index[k].At(i, 1)
+		sizes[i] = u.Dual / (d * d)
+		if addend := s.addend[k]; addend != nil {
+			sizes[i] += math.Abs(addend[i*(len(addend)-1)/max(1, b.N-1)])
+		}
+	}
+	for t, m := range b.maps {
+		if w := s.weights[t]; len(w) > 0 {
+			units.EachSize(m, func(row, i, j int32, size float64) {
+				if i == j {
+					sizes[i] += math.Abs(w[row]) * size
+				}
+			})
+		}
+	}
+	b.levelCone(sizes)
+	return sizes
+}
+
+// slackError bounds −λ_min(E·S·E) over the blocks, where E⁻² is diagonalSizes. A block is examined again
+// only if its least eigenvalue in the file's units leaves room for a value above enough.
+func (c *Checker) slackError(ctx context.Context, a *assessment, enough float64) float64 {
+	each := make([]float64, len(c.blocks))
+	scaledBlocks := make([]*spectrum.Matrix, len(c.blocks))
+	c.units() // before the team reads them
+	c.team.Each(len(c.blocks), func(k, _ int) {
+		if a.depths[k] == 0 {
+			return
+		}
+		b, factors := &c.blocks[k], c.diagonalSizes(k, a.slack)
+		each[k] = a.depths[k] / slices.Min(factors)
+		for i, size := range factors {
+			factors[i] = 1 / math.Sqrt(size)
+		}
+		if b.Kind != model.Semidefinite {
+			each[k] = examineVector(b.Kind, scaleVector(c.vector(k, a.slack), factors), factors).deepest
+		} else if each[k] > enough {
+			scaledBlocks[k] = Dual{c, a.slack}.Matrix(k)
+			scaledBlocks[k].Scale(factors)
+		}
+	})
+	for k, s := range scaledBlocks {
+		if s != nil {
+			each[k] = min(each[k], c.leastShift(ctx, s, enough))
+		}
+	}
+	return slices.Max(append(each, 0))
+}
+
+// leastShift bounds −λ_min: exactly if the matrix is small, by the given shift if that is enough, and
+// otherwise not at all.
+func (c *Checker) leastShift(ctx context.Context, s *spectrum.Matrix, shift float64) float64 {
+	defer s.Release()
+	shift *= usableShare
+	if s.Order() > exactOrder {
+		if !s.Factorable(ctx, c.maxMemory) {
+			if negative, resolved := s.Estimate(ctx, model.Factor{}, spectrum.Effort{Steps: carefulSteps, Resolution: shift}); resolved {
+				return negative.Depth
+			}
+		} else if s.Above(ctx, shift) {
+			return shift
+		}
+	}
+	if c.diagonalises(s) {
+		if negative, err := s.Exact(ctx); err == nil {
+			return negative.Depth
+		}
+	}
+	return math.Inf(1)
+}
+
+// scaleVector multiplies each entry by the square of its factor, in place.
+func scaleVector(v []float64, factors model.Field) []float64 {
+	for i := range v {
+		v[i] *= factors.At(i, 1) * factors.At(i, 1)
+	}
+	return v
+}
+
+// gapError is the duality gap over the objectives and the product of the typical sizes of X and S.
+func (c *Checker) gapError(s Sums) float64 {
+	if !s.HasDual {
+		return 0
+	}
+	u := c.units()
+	return math.Abs(s.Fval-s.Dual) / (math.Abs(s.Fval) + math.Abs(s.Dual) + u.Primal*u.Dual)
+}

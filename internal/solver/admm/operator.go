@@ -1,0 +1,116 @@
+package admm
+
+import (
+	"context"
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// operator is the map whose fixed points are the solutions. For a step t,
+//
+//	x = the projection of w on the cones, so that S = (x − w)/t is in their duals and ⟨S,x⟩ = 0,
+//	z = argmin t·objective(z) + ‖z − (2x − w)‖²/2 within the bounds and the equations,
+//	w ← w + f, where f = z − x.
+type operator struct {
+	layout
+	problem   *model.Problem
+	team      *par.Team
+	cones     *cones
+	entries   *entries
+	equations *equations
+	cost      []float64
+
+	step       float64
+	w, x, z, f []float64
+	residual   float64   // ‖f‖
+	y, missed  []float64 // the equations' multipliers and errors
+	ascent     []float64
+	u          []float64 // 2x − w − t·(cost − Eᵀy), of which z is the entrywise proximal point
+
+	sweeps int
+	work   stage.Work
+}
+
+func newOperator(ctx context.Context, p *model.Problem, control stage.Control) (*operator, error) {
+	s := &operator{layout: newLayout(p), problem: p, team: control.Team, residual: math.Inf(1)}
+	length := s.variables() + len(p.Lower)
+	s.entries = newEntries(p, s.layout, length)
+	s.equations = newEquations(p, s.layout, s.entries)
+	work, err := s.equations.factorise(ctx, s.team, s.entries, factorBudget(p, control.MaxMemory))
+	if err != nil {
+		return nil, err
+	}
+	s.cones, s.work = newCones(s.team, s.layout), work
+	for _, v := range []*[]float64{&s.cost, &s.w, &s.x, &s.z, &s.f, &s.u} {
+		*v = vec.Aligned(length)
+	}
+	for _, v := range []*[]float64{&s.y, &s.missed, &s.ascent} {
+		*v = make([]float64, s.equations.Rows())
+	}
+	for k := range p.Blocks {
+		s.eachCoefficient(k, &p.Blocks[k].C, func(_, at int, value float64) { s.cost[at] += value })
+	}
+	return s, nil
+}
+
+// evaluate finds x, z and f at w. Only with factors can they be turned into a point of the model.
+func (s *operator) evaluate(ctx context.Context, factors bool) error {
+	if err := s.cones.project(ctx, s.x, s.w, factors); err != nil {
+		return err
+	}
+	s.work += iterationWork(s.problem)
+	if s.reflect(); !(s.residual <= math.MaxFloat64) {
+		return dense.ErrNotFinite
+	}
+	return nil
+}
+
+// reflect finds z and f from x.
+func (s *operator) reflect() {
+	inSpans(s.team, len(s.u), func(lo, hi int) {
+		vec.Combine(s.u[lo:hi], 2, s.x[lo:hi], -1, s.w[lo:hi])
+		vec.Axpy(-s.step, s.cost[lo:hi], s.u[lo:hi])
+	})
+	s.equations.AddTransposed(s.u, s.step, s.y)
+	s.meetEquations(sweepAccuracy * s.residual)
+	vec.Combine(s.f, 1, s.z, -1, s.x)
+	s.residual = vec.Norm(s.f)
+}
+
+// meetEquations is ascent on y in the metric EEᵀ. A stride of 1 is exact unless a bound or a loss holds
+// back a coordinate of the equations. Later strides are Barzilai and Borwein's, which measure how much.
+func (s *operator) meetEquations(accuracy float64) {
+	q, stride := s.equations, 1.0
+	s.entries.prox(s.team, s.z, s.u, s.step)
+	q.errors(s.team, s.missed, s.z)
+	for sweep := 0; sweep < maxSweeps && q.Rows() > 0; sweep++ {
+		copy(s.ascent, s.missed)
+		q.factor.Solve(s.ascent)
+		slope := vec.Dot(s.ascent, s.missed)
+		if !(slope > 0) {
+			return
+		}
+		vec.Axpy(stride/s.step, s.ascent, s.y)
+		q.AddTransposed(s.u, stride, s.ascent)
+		s.entries.prox(s.team, s.z, s.u, s.step)
+		s.sweeps++
+		s.work += q.sweepWork
+		if q.errors(s.team, s.missed, s.z); vec.Norm(s.missed) <= accuracy {
+			return
+		}
+		stride = max(1, stride/max(1/strideGrowth, 1-vec.Dot(s.ascent, s.missed)/slope))
+	}
+}
+
+// setStep changes w with the step, so that x and S stay.
+func (s *operator) setStep(step float64) {
+	ratio := step / s.step
+	vec.Combine(s.w, ratio, s.w, 1-ratio, s.x)
+	s.step = step
+	s.reflect()
+}

@@ -1,0 +1,44 @@
+package admm
+
+// Measuring, and when the stage ends.
+const (
+	// The residuals are measured every maxInterval iterations, and at first more often. That costs
+	// about one iteration.
+	minInterval, maxInterval = 10, 25
+	// In between, they are measured if the fixed-point residual promises this share of the tolerance.
+	promise = 0.8
+	// An extrapolated point is given up if it multiplies the residual by more than this.
+	safeguard = 1.2
+	// The stage has stalled once the error has not halved in this many iterations and this share of all.
+	idleIterations, idleShare = 2000, 0.9
+)
+
+// The equations.
+const (
+	// The equations are met to sweepAccuracy of the last residual, in at most maxSweeps.
+	sweepAccuracy, maxSweeps = 1e-3, 30
+	// A stride that grows faster than this cycles between the pieces of the dual function.
+	strideGrowth = 2.0
+)
+
+// Anderson's acceleration.
+const (
+	// memory is the number of differences kept. Half as many cost a tenth more iterations.
+	memory = 20
+	// relaxation lengthens the plain step; the iteration converges for any value below 2.
+	relaxation = 1.6
+	// damping is added to the Gram matrix of the differences, which have length 1.
+	damping = 1e-6
+)
+
+// The step t.
+const (
+	// The step changes by a factor between these, or not at all: a change costs the acceleration its memory.
+	minChange, maxChange = 1.4, 10
+	// The ratio of the dual error to the primal one counts up to maxImbalance, and with this power.
+	maxImbalance, tiltPower = 1e4, 0.75
+	// A long step lets a loss hold back the sweeps, so it is cut if they leave this share of the residual.
+	unmet = 0.1
+	// The step stays within stepRange of the first one. Beyond suspectRange the problem may have no solution.
+	stepRange, suspectRange = 1e12, 1e3
+)

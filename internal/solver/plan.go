@@ -1,0 +1,95 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/sdpfplus/sdpfplus/internal/machine"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/presolve"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
+	"github.com/sdpfplus/sdpfplus/internal/solver/schedule"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+const (
+	// decomposeWork is that of looking for cliques, for each coefficient and each row of a matrix.
+	decomposeWork stage.Work = 1000
+	// An interior point is worth this much work of the interior-point method, about a minute.
+	interiorWork stage.Work = 1e11
+)
+
+// ErrTooLarge is wrapped by the error for a problem that does not fit in the memory limit.
+var ErrTooLarge = stage.ErrTooLarge
+
+// plan predicts the cost of each stage that the method allows. It returns an error if none can run.
+func (d *driver) plan(ctx context.Context) error {
+	s, p := &d.situation, d.reduction.Problem
+	*s = schedule.Situation{Tol: d.options.Tol, Costs: map[schedule.Task]stage.Cost{}, Histories: map[schedule.Task]*schedule.History{}}
+	var refusal error
+	for _, task := range slices.Backward(slices.Sorted(maps.Keys(stages))) {
+		d.runs[task] = &run{reduction: d.reduction}
+		if k := stages[task]; k.predict != nil && d.options.Method.allows(k.name) {
+			refusal = d.predict(ctx, task, d.reduction)
+			if k.wholeMatrices {
+				s.Decomposing = decomposeWork * stage.Work(presolve.Decomposable(p))
+			}
+			if start := d.options.Start; start != nil && start.Resume != nil && start.Resume.Stage == string(k.name) && task != schedule.IPM {
+				s.Preferred = task
+			}
+		}
+	}
+	if s.Decomposing > 0 && (len(s.Costs) == 0 || d.options.Method != Auto) {
+		d.decompose(ctx)
+	}
+	if cost, ok := s.Costs[schedule.IPM]; ok && d.options.Interior && cost.Total < interiorWork {
+		s.Preferred = schedule.IPM
+	}
+	if len(s.Costs) == 0 && ctx.Err() == nil {
+		return refusal
+	}
+	return nil
+}
+
+// predict gives a stage this form of the problem, if it can take it and has no cheaper one.
+func (d *driver) predict(ctx context.Context, task schedule.Task, form *presolve.Reduction) error {
+	cost, err := stages[task].predict(ctx, form.Problem, d.options)
+	if err != nil {
+		return err
+	}
+	if err := admit("the "+string(stages[task].name)+" stage", cost.Bytes, d.options.MaxMemory); err != nil {
+		return err
+	}
+	if known, ok := d.situation.Costs[task]; !ok || cost.Iteration < known.Iteration {
+		d.situation.Costs[task], d.runs[task].reduction = cost, form
+	}
+	return nil
+}
+
+// decompose offers the chordal form of the problem to the stages that work on whole matrices.
+func (d *driver) decompose(ctx context.Context) {
+	d.situation.Decomposing = 0
+	form := d.reduction.Decompose(ctx, d.verifier.team, d.settings)
+	for task, k := range stages {
+		if form != nil && k.wholeMatrices && d.options.Method.allows(k.name) && d.runs[task].stage == nil {
+			_ = d.predict(ctx, task, form) // if the stage refuses this form, it keeps the one that it has
+		}
+	}
+}
+
+func admit(who string, bytes, maxMemory int64) error {
+	if maxMemory > 0 && bytes > maxMemory {
+		return fmt.Errorf("%w: %s needs about %s, and the memory limit is %s", ErrTooLarge, who, machine.FormatSize(bytes), machine.FormatSize(maxMemory))
+	}
+	return nil
+}
+
+// admitToPresolve refuses a problem for the orders of its blocks alone, which a file can claim without any data.
+func admitToPresolve(p *model.Problem, maxMemory int64) error {
+	if maxMemory > 0 && lowrank.LeastBytes(p) > maxMemory {
+		return admit("the sdpf stage", lowrank.Predict(p, 0).Bytes, maxMemory)
+	}
+	return nil
+}

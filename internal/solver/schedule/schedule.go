@@ -1,0 +1,208 @@
+// Package schedule decides which stage runs next, and for how long. It is a pure function of the predicted
+// costs and of what the stages have done so far.
+package schedule
+
+import (
+	"math"
+
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
+// Task is something that the driver can do.
+type Task int
+
+// The tasks.
+const (
+	Stop Task = iota
+	SDPF
+	PALM
+	ADMM
+	IPM
+	// Decompose looks for a chordal decomposition, and predicts the costs again if there is one.
+	Decompose
+	// SeekRay has PALM solve for a direction of unbounded descent.
+	SeekRay
+)
+
+// Situation is all that a decision rests on.
+type Situation struct {
+	Tol float64
+	// Costs has the stages that the method allows, that can take the problem, and that fit in memory.
+	Costs map[Task]stage.Cost
+	// Decomposing is the work of the task Decompose, or zero if there is no need of it.
+	Decomposing stage.Work
+	// Preferred is the stage to begin with, if a checkpoint or the options name one.
+	Preferred Task
+
+	Last      Task // the stage that ran last, or Stop
+	Histories map[Task]*History
+}
+
+// Turn is a decision.
+type Turn struct {
+	Task   Task
+	Budget stage.Work // the total at which the stage should pause
+}
+
+var unlimited = stage.Work(math.Inf(1))
+
+// Next returns the next turn. The low-rank stages go first, since they are far faster where they work at all.
+// ADMM takes over where their steps are dear or get nowhere. The interior-point method, whose cost can be
+// foreseen, takes over from either once they have spent a share of that cost and no end is in sight.
+func Next(s Situation) Turn {
+	if s.history(SDPF).Ended == stage.Diverged || s.history(PALM).Ended == stage.Diverged {
+		if !s.open(IPM) {
+			return s.once(SeekRay)
+		}
+	}
+	task := s.firstOrder()
+	switch {
+	case s.history(IPM).Ended != "":
+		return s.afterIPM(task)
+	case s.open(IPM) && (s.Preferred == IPM || s.ipmIsDue(task)):
+		task = IPM
+	}
+	if s.Decomposing > 0 && (task == IPM || task == ADMM || s.spent() >= s.Decomposing) {
+		return Turn{Task: Decompose}
+	}
+	return Turn{task, s.budget(task)}
+}
+
+// Reason says why the last stage gives way to the next one, if it has no reason of its own.
+func Reason(next Task) stage.Reason {
+	switch next {
+	case IPM:
+		return stage.IPMCheaper
+	case ADMM:
+		return stage.ADMMCheaper
+	case SDPF, PALM:
+		return stage.LowRankCheaper
+	}
+	return stage.Stalled
+}
+
+// lowRank is the paper's Algorithm 3: SDPF until it ends, and then PALM.
+func (s Situation) lowRank() Task {
+	switch {
+	case s.history(SDPF).Ended == stage.Diverged:
+		return Stop
+	case s.open(SDPF) && (s.Preferred != PALM || !s.allowed(PALM)):
+		return SDPF
+	case s.open(PALM):
+		return PALM
+	}
+	return Stop
+}
+
+// firstOrder chooses between the low-rank stages and ADMM.
+func (s Situation) firstOrder() Task {
+	lowRank, low, admm := s.lowRank(), s.lowRankHistory(), s.history(ADMM)
+	iteration := s.Costs[ADMM].Iteration
+	switch {
+	case !s.open(ADMM) || s.open(IPM) && s.Preferred != ADMM && trialShare*s.Costs[IPM].Total < usualRun*iteration:
+		return lowRank
+	case lowRank == Stop:
+		return ADMM
+	case admm.Work == 0 && (s.Preferred == ADMM || low.Work > s.lowRankTrial(low)*iteration):
+		return ADMM
+	case admm.Work == 0:
+		return lowRank
+	case s.Last == ADMM && (admm.Work < max(admmTrial*iteration, 2*admm.TurnBegan) || admm.converging()):
+		return ADMM
+	case s.Last != ADMM && low.Work-low.TurnBegan > admm.Work && low.Best() > admm.Best():
+		return ADMM
+	}
+	return lowRank
+}
+
+// lowRankTrial is the work, in iterations of ADMM, that the low-rank stages get before its first turn.
+func (s Situation) lowRankTrial(low History) stage.Work {
+	step := low.StepWork() / s.Costs[ADMM].Iteration
+	if step <= cheapStep || low.Best() < nearlyDone*s.Tol {
+		return longTrial
+	}
+	cheapness := max(1, expensiveStep/step)
+	return shortTrial * cheapness * cheapness
+}
+
+// ipmIsDue reports whether the interior-point method should run in place of the given stage.
+func (s Situation) ipmIsDue(other Task) bool {
+	total, h := s.Costs[IPM].Total, s.historyOf(other)
+	if other == Stop || total < directSteps*s.Costs[s.lowRank()].Iteration || total < trivialWork {
+		return true
+	}
+	trial := stage.Work(trialShare)
+	if h.Best() < nearlyDone*s.Tol {
+		trial = nearShare
+	}
+	return h.Work > trial*total && (h.Work > lastShare*total || !(h.remaining(s.Tol) < hopeShare*total))
+}
+
+// afterIPM gives the other stages a last chance, in proportion to what the interior-point method has cost.
+func (s Situation) afterIPM(task Task) Turn {
+	limit := max(leastLastChance, lastChance*s.history(IPM).Work)
+	if task == Stop || s.spent() >= limit {
+		return Turn{}
+	}
+	return Turn{task, min(s.budget(task), s.historyOf(task).Work+limit-s.spent())}
+}
+
+// budget lets a stage run until the choice is worth making again.
+func (s Situation) budget(task Task) stage.Work {
+	if task == IPM || task == Stop || !s.allowed(IPM) && !(s.allowed(ADMM) && s.allowed(PALM)) {
+		return unlimited
+	}
+	if work := s.historyOf(task).Work; work > 0 || task == ADMM {
+		return work*(1+turnGrowth) + s.Costs[task].Iteration
+	}
+	first := unlimited
+	if s.open(IPM) {
+		first = feasibleShare * s.Costs[IPM].Total
+	}
+	if s.open(ADMM) {
+		first = min(first, max(shortTrial*s.Costs[ADMM].Iteration, windowSteps*s.Costs[task].Iteration))
+	}
+	if s.Decomposing > 0 {
+		first = min(first, s.Decomposing)
+	}
+	return first
+}
+
+func (s Situation) once(task Task) Turn {
+	if s.history(task).Ended != "" {
+		return Turn{}
+	}
+	return Turn{task, unlimited}
+}
+
+func (s Situation) allowed(task Task) bool {
+	_, ok := s.Costs[task]
+	return ok
+}
+
+func (s Situation) open(task Task) bool { return s.allowed(task) && s.history(task).Ended == "" }
+
+func (s Situation) history(task Task) History {
+	if h := s.Histories[task]; h != nil {
+		return *h
+	}
+	return History{}
+}
+
+// lowRankHistory is that of SDPF and PALM together. PALM's continues SDPF's.
+func (s Situation) lowRankHistory() History {
+	if s.Histories[PALM] != nil {
+		return s.history(PALM)
+	}
+	return s.history(SDPF)
+}
+
+func (s Situation) historyOf(task Task) History {
+	if task == SDPF || task == PALM {
+		return s.lowRankHistory()
+	}
+	return s.history(task)
+}
+
+// spent is the work of the first-order stages.
+func (s Situation) spent() stage.Work { return s.lowRankHistory().Work + s.history(ADMM).Work }

@@ -1,0 +1,35 @@
+package schedule
+
+// Between the low-rank stages and ADMM. Amounts of work are in iterations of ADMM.
+const (
+	// ADMM needs about a tenth as many iterations as the low-rank stages need steps. So once a step costs
+	// expensiveStep, they get only shortTrial, in which easy problems end. Their trial grows with the inverse
+	// square of a cheaper step's cost. It is longTrial below cheapStep, and when they are nearly done.
+	expensiveStep, cheapStep, shortTrial, longTrial = 0.1, 0.04, 10, 1000
+	// ADMM is left out if its usual run would not fit in the trial that precedes the interior-point method.
+	usualRun = 200
+	// After admmTrial it keeps its turn for as long as the latter half of its work halves its error.
+	admmTrial = 400
+	// The cost of a step is the mean over this many, which spreads that of estimating the residuals.
+	windowSteps = 100
+)
+
+// Before the interior-point method. Shares are of its predicted work.
+const (
+	// It runs at once if it costs less than trivialWork, or than this many steps on R, which would solve nothing.
+	trivialWork, directSteps = 3e6, 300
+	// Otherwise a first-order stage gets trialShare, which is what an ill-conditioned problem loses to it. An
+	// error within nearlyDone times the tolerance earns nearShare, since the last digit comes by fits and starts.
+	trialShare, nearShare, nearlyDone = 0.1, 0.25, 30
+	// SDPF may spend feasibleShare of that on reaching feasibility, which leaves most of the trial to PALM.
+	feasibleShare = 0.03
+	// A stage goes on while its rate promises an end within hopeShare, but never past lastShare.
+	hopeShare, lastShare = 0.4, 1.0
+)
+
+// After the interior-point method has stalled, the others may bring their work to lastChance times its own.
+// They seldom succeed where it fails, so a tiny problem ends after leastLastChance.
+const lastChance, leastLastChance = 10, 1e8
+
+// The choice is made again whenever a stage's work has grown by this share.
+const turnGrowth = 0.05
