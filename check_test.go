@@ -98,7 +98,7 @@ func TestTooLargeIsRecognisable(t *testing.T) {
 		if method == sdpfplus.MethodAuto {
 			limit = 1 << 10
 		}
-		_, err := sdpfplus.Solve(t.Context(), p, sdpfplus.Options{Method: method, MaxMemory: limit})
+		_, err := sdpfplus.Solve(t.Context(), p, sdpfplus.Options{Without: []string{"chordal"}, Method: method, MaxMemory: limit})
 		if !errors.Is(err, sdpfplus.ErrTooLarge) {
 			t.Errorf("%s: got %v", method, err)
 		}
@@ -118,5 +118,21 @@ func TestReasonOfAnIterationLimit(t *testing.T) {
 	result, err := sdpfplus.Solve(t.Context(), p, sdpfplus.Options{Method: sdpfplus.MethodIPM, MaxIter: 1})
 	if err != nil || result.Stages[0].Reason != sdpfplus.ReasonIterationLimit {
 		t.Errorf("got %+v, %v", result, err)
+	}
+}
+
+func TestInteriorPointHasTheHighestRank(t *testing.T) {
+	var p sdpfplus.Problem // every X with trace 1 is optimal
+	x := p.AddBlock(sdpfplus.Semidefinite, 6)
+	p.AddEquality(1, x.Trace(1))
+	value := mustSolve(t, &p, sdpfplus.Options{Interior: true}, 0).Solution.Blocks[x]
+	for i := range 6 { // a dominant diagonal makes it definite
+		margin := 2 * value.At(i, i)
+		for j := range 6 {
+			margin -= math.Abs(value.At(i, j))
+		}
+		if margin < 0.01 {
+			t.Fatalf("X is not well inside the cone: %v", value.Full())
+		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/format/limit"
 	"github.com/sdpfplus/sdpfplus/internal/solver"
-	"github.com/sdpfplus/sdpfplus/internal/solver/ipm"
 )
 
 // ErrTooLarge is what [errors.Is] finds in the error from [Solve] or [ReadProblem] for a problem that
@@ -18,8 +17,7 @@ type tooLarge struct{ error }
 func (e tooLarge) Unwrap() []error { return []error{e.error, ErrTooLarge} }
 
 func markTooLarge(err error) error {
-	_, inReading := errors.AsType[*limit.MemoryError](err)
-	if inReading || errors.Is(err, ipm.ErrTooLarge) {
+	if _, inReading := errors.AsType[*limit.MemoryError](err); inReading {
 		return tooLarge{err}
 	}
 	return err

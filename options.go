@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sdpfplus/sdpfplus/internal/presolve"
 	"github.com/sdpfplus/sdpfplus/internal/solver"
 )
 
@@ -23,6 +24,31 @@ const (
 	MethodIPM      Method = "ipm"   // the interior-point method alone
 	MethodADMM     Method = "admm"  // the alternating direction method alone
 )
+
+// Methods lists the methods, with the default first.
+func Methods() (methods []Method) {
+	for _, m := range solver.Methods {
+		methods = append(methods, Method(m))
+	}
+	return methods
+}
+
+// Rule says when a solve stops.
+type Rule string
+
+// The rules.
+const (
+	RuleStrict Rule = "strict" // at a point that is Optimal
+	RulePaper  Rule = "paper"  // once max(Pfeas, Dfeas, min(Comp, Pdgap)) ≤ Tol, to compare with the paper's tables
+)
+
+// Reductions lists the names of presolve's reductions, for Options.Without.
+func Reductions() (names []string) {
+	for _, pass := range presolve.Passes {
+		names = append(names, string(pass))
+	}
+	return names
+}
 
 // Preconditioner selects the weight of the augmented Lagrangian's penalty.
 type Preconditioner string
@@ -53,6 +79,8 @@ type Options struct {
 	MaxMemory int64         // bytes; no limit by default
 
 	Method         Method
+	Rule           Rule
+	Without        []string // the Reductions that presolve must not make
 	Preconditioner Preconditioner
 	Rank           int    // the starting rank; chosen from the problem by default
 	Seed           uint64 // for the random starting point
@@ -78,14 +106,14 @@ func (o Options) withDefaults(file Options) Options {
 	o.MaxIter = cmp.Or(o.MaxIter, file.MaxIter, DefaultMaxIter)
 	o.MaxTime = cmp.Or(o.MaxTime, file.MaxTime)
 	o.Threads = min(o.Threads, runtime.GOMAXPROCS(0)) // more would only wait for each other
-	o.Method = cmp.Or(o.Method, MethodAuto)
+	o.Method, o.Rule = cmp.Or(o.Method, MethodAuto), cmp.Or(o.Rule, RuleStrict)
 	o.Preconditioner = cmp.Or(o.Preconditioner, PreconditionerAuto)
 	o.CheckpointEvery = cmp.Or(o.CheckpointEvery, DefaultCheckpointEvery)
 	return o
 }
 
 func (o Options) validate() error {
-	methods := []Method{MethodAuto, MethodSDPFPlus, MethodSDPF, MethodPALM, MethodIPM, MethodADMM}
+	methods := Methods()
 	weights := []Preconditioner{
 		PreconditionerAuto, PreconditionerExact, PreconditionerIncomplete, PreconditionerCliques,
 		PreconditionerDiagonal, PreconditionerNone,
@@ -97,6 +125,8 @@ func (o Options) validate() error {
 		return errors.New("none of MaxIter, MaxTime, MaxMemory, Rank, Threads and CheckpointEvery may be negative")
 	case !slices.Contains(methods, o.Method):
 		return fmt.Errorf("unknown method %q: choose from %v", o.Method, methods)
+	case o.Rule != RuleStrict && o.Rule != RulePaper:
+		return fmt.Errorf("unknown rule %q: choose %s or %s", o.Rule, RuleStrict, RulePaper)
 	case !slices.Contains(weights, o.Preconditioner):
 		return fmt.Errorf("unknown preconditioner %q: choose from %v", o.Preconditioner, weights)
 	}

@@ -15,9 +15,10 @@ import (
 // Status is the verdict on a solve.
 type Status string
 
-// The statuses. After the last four, the result holds the best point found and its true residuals.
+// The statuses. After the last five, the result holds the best point found and its true residuals.
 const (
-	// Optimal means max(Pfeas, Dfeas, min(Comp, Pdgap)) ≤ Tol, Pdgap ≤ 10·Tol and Guard ≤ 5·Tol.
+	// Optimal means max(Pfeas, Dfeas, min(Comp, Pdgap)) ≤ Tol, Pdgap ≤ 10·Tol, Guard ≤ 5·Tol, and
+	// RowError, SlackError and GapError ≤ 50·Tol.
 	Optimal Status = "optimal"
 	// PrimalInfeasible comes with Solution.Y such that bᵀy = 1 and −A*(y) is in the dual cone.
 	PrimalInfeasible Status = "primal_infeasible"
@@ -27,6 +28,8 @@ const (
 	IterationLimit Status = "iteration_limit"
 	Stalled        Status = "stalled"
 	Interrupted    Status = "interrupted"
+	// PaperRule is for a point that meets RulePaper, which was all that was asked, but is not Optimal.
+	PaperRule Status = "paper_rule"
 )
 
 func (s Status) infeasible() bool { return s == PrimalInfeasible || s == DualInfeasible }
@@ -48,6 +51,12 @@ type Result struct {
 	Comp  float64 // relative complementarity
 	Pdgap float64 // relative gap between Fval and Dfval
 	Guard float64 // an estimate of the relative error in Fval that the other measures can hide
+
+	// The errors of the worst constraint, of the worst block of S and of the gap, each relative to its own
+	// terms. SlackError is an upper bound, and is NaN unless the point passes every other check.
+	RowError, SlackError, GapError float64
+	// Unproved says that the point would be Optimal if its estimated Dfeas could be confirmed.
+	Unproved bool
 
 	// DfeasAccuracy says how Dfeas was obtained: "exact", "upper_bound" or "estimate".
 	DfeasAccuracy string
@@ -98,6 +107,10 @@ func newResult(problem *model.Problem, outcome *solver.Result, began time.Time) 
 		Comp:             measured.Comp,
 		Pdgap:            measured.Pdgap,
 		Guard:            measured.Guard,
+		RowError:         measured.RowError,
+		SlackError:       measured.SlackError,
+		GapError:         measured.GapError,
+		Unproved:         measured.Unproved > 0,
 		DfeasAccuracy:    string(measured.DfeasAccuracy),
 		CertificateError: outcome.CertificateError,
 		Presolve:         outcome.Presolve,
@@ -123,12 +136,7 @@ func stoppedEarly(ctx context.Context) *solver.Result {
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		status = model.TimeLimit
 	}
-	nan := math.NaN()
-	return &solver.Result{
-		Status:           status,
-		Residuals:        kkt.Residuals{Fval: nan, Dfval: nan, Pfeas: nan, Dfeas: nan, Comp: nan, Pdgap: nan, Guard: nan},
-		CertificateError: nan,
-	}
+	return &solver.Result{Status: status, Residuals: kkt.Unknown(), CertificateError: math.NaN()}
 }
 
 func newProgress(problem *model.Problem, at stage.Progress, elapsed time.Duration) Progress {

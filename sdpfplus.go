@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/presolve"
 	"github.com/sdpfplus/sdpfplus/internal/solver"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
@@ -73,8 +74,12 @@ func driverOptions(problem *model.Problem, options Options) (solver.Options, err
 		Rank:            options.Rank,
 		Seed:            options.Seed,
 		Threads:         options.Threads,
+		PaperRule:       options.Rule == RulePaper,
 		Interior:        options.Interior,
 		CheckpointEvery: options.CheckpointEvery,
+	}
+	for _, name := range options.Without {
+		settings.Without = append(settings.Without, presolve.Pass(name))
 	}
 	if save := options.Checkpoint; save != nil {
 		settings.Checkpoint = func(point *model.Solution) { save(newSolution(point)) }

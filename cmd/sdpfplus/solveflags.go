@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -46,8 +48,9 @@ func (f *solveFlags) addTo(cmd *cobra.Command) {
 	flags.Func("max-time", "`time` for each problem, reading included: seconds, or such as 10m (default 3600)", setSeconds(&s.MaxTime))
 	flags.Func("max-iter", "most `iterations` of all stages together (default 50000)", setCount(&s.MaxIter, math.MaxInt))
 	flags.Func("max-memory", "`size` such as 8GiB, shared by all jobs (default from the machine, its cgroup and ulimit)", setSize(&s.MaxMemory))
-	addChoiceFlag(cmd, &s.Method, "method", "the stages to run",
-		sdpfplus.MethodAuto, sdpfplus.MethodSDPFPlus, sdpfplus.MethodSDPF, sdpfplus.MethodPALM, sdpfplus.MethodIPM, sdpfplus.MethodADMM)
+	addChoiceFlag(cmd, &s.Method, "method", "the stages to run", sdpfplus.Methods()...)
+	addChoiceFlag(cmd, &s.Rule, "rule", "when to stop", sdpfplus.RuleStrict, sdpfplus.RulePaper)
+	flags.Func("without", "`list` of reductions that presolve must not make: all, or any of "+strings.Join(sdpfplus.Reductions(), ", "), addReductions(&s.Without))
 	addChoiceFlag(cmd, &s.Preconditioner, "preconditioner", "PALM's weight",
 		sdpfplus.PreconditionerAuto, sdpfplus.PreconditionerExact, sdpfplus.PreconditionerIncomplete,
 		sdpfplus.PreconditionerCliques, sdpfplus.PreconditionerDiagonal, sdpfplus.PreconditionerNone)
@@ -126,6 +129,21 @@ func (f *solveFlags) verbosity() report.Verbosity {
 		return report.Verbose
 	}
 	return report.Normal
+}
+
+// addReductions keeps the list in the order of sdpfplus.Reductions, so that equal settings look alike.
+func addReductions(list *record.List[string]) func(string) error {
+	return func(text string) error {
+		names := strings.Split(text, ",")
+		for _, name := range names {
+			if name != "all" && !slices.Contains(sdpfplus.Reductions(), name) {
+				return fmt.Errorf("%q is not a reduction: choose from all, %s", name, strings.Join(sdpfplus.Reductions(), ", "))
+			}
+		}
+		names = append(names, *list...)
+		*list = slices.DeleteFunc(sdpfplus.Reductions(), func(name string) bool { return !slices.Contains(names, name) && !slices.Contains(names, "all") })
+		return nil
+	}
 }
 
 func setTolerance(value *float64) func(string) error {

@@ -88,7 +88,7 @@ func (c *Checker) residuals(a *assessment) Residuals {
 	s.Negative, s.SlackNorm, s.Hidden = math.Sqrt(a.squares), math.Sqrt(a.normSquared), a.hidden
 	s.SetDistance = max(s.SetDistance, a.outside)
 	r := s.Residuals()
-	r.DfeasAccuracy, r.RowError, r.GapError = a.accuracy, measured(a.rowError), measured(c.gapError(s))
+	r.DfeasAccuracy, r.RowError, r.SlackError, r.GapError = a.accuracy, measured(a.rowError), math.NaN(), c.gapError(s)
 	return r
 }
 

@@ -193,8 +193,8 @@ func scaleVector(v []float64, factors model.Field) []float64 {
 // gapError is the duality gap over the objectives and the product of the typical sizes of X and S.
 func (c *Checker) gapError(s Sums) float64 {
 	if !s.HasDual {
-		return 0
+		return math.NaN()
 	}
 	u := c.units()
-	return math.Abs(s.Fval-s.Dual) / (math.Abs(s.Fval) + math.Abs(s.Dual) + u.Primal*u.Dual)
+	return measured(math.Abs(s.Fval-s.Dual) / (math.Abs(s.Fval) + math.Abs(s.Dual) + u.Primal*u.Dual))
 }

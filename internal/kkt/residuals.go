@@ -50,7 +50,8 @@ const (
 // Unknown returns the residuals of something that is not a point, or has not been measured.
 func Unknown() Residuals {
 	nan := math.NaN()
-	return Residuals{Fval: nan, Dfval: nan, Pfeas: nan, Dfeas: nan, Comp: nan, Pdgap: nan, Guard: nan}
+	return Residuals{Fval: nan, Dfval: nan, Pfeas: nan, Dfeas: nan, Comp: nan, Pdgap: nan, Guard: nan,
+		RowError: nan, SlackError: nan, GapError: nan}
 }
 
 // Measure is one of the numbers that a verdict rests on.
@@ -78,13 +79,14 @@ func (r Residuals) PaperRule() Measure {
 
 // Worst returns the measure that is furthest from passing.
 func (r Residuals) Worst() Measure {
-	worst := worstOf(r.PaperRule(), Measure{"guard", r.Guard, GuardAllowance},
-		Measure{"row_error", r.RowError, OwnScaleAllowance}, Measure{"slack_error", r.SlackError, OwnScaleAllowance},
-		Measure{"gap_error", r.GapError, OwnScaleAllowance}, r.unproved())
-	if math.IsNaN(r.Pdgap) {
-		return worst
+	worst := worstOf(r.PaperRule(), Measure{"guard", r.Guard, GuardAllowance}, r.unproved())
+	for _, m := range [...]Measure{{"pdgap", r.Pdgap, GapAllowance}, {"row_error", r.RowError, OwnScaleAllowance},
+		{"slack_error", r.SlackError, OwnScaleAllowance}, {"gap_error", r.GapError, OwnScaleAllowance}} {
+		if !math.IsNaN(m.Value) {
+			worst = worstOf(worst, m)
+		}
 	}
-	return worstOf(worst, Measure{"pdgap", r.Pdgap, GapAllowance})
+	return worst
 }
 
 // unproved puts a point without a proof just beyond the tolerance.

@@ -38,6 +38,10 @@ type Record struct {
 	Comp             Number `json:"comp"`
 	Pdgap            Number `json:"pdgap"`
 	Guard            Number `json:"guard"`
+	RowError         Number `json:"row_error"`
+	SlackError       Number `json:"slack_error"`
+	GapError         Number `json:"gap_error"`
+	Unproved         bool   `json:"unproved"`
 	DfeasAccuracy    Text   `json:"dfeas_accuracy"`
 	CertificateError Number `json:"certificate_error"`
 
@@ -103,7 +107,7 @@ func blank() Record {
 	none := Number(math.NaN())
 	return Record{
 		Objective: none, Fval: none, Dfval: none, Pfeas: none, Dfeas: none, Comp: none, Pdgap: none,
-		Guard: none, CertificateError: none, ReadSeconds: none, PeakMemory: none,
+		Guard: none, RowError: none, SlackError: none, GapError: none, CertificateError: none, ReadSeconds: none, PeakMemory: none,
 	}
 }
 
@@ -135,6 +139,8 @@ func (r *Record) Complete(result *sdpfplus.Result) {
 	r.Pfeas, r.Dfeas = Number(result.Pfeas), Number(result.Dfeas)
 	r.Comp, r.Pdgap, r.Guard = Number(result.Comp), Number(result.Pdgap), Number(result.Guard)
 	r.DfeasAccuracy, r.CertificateError = Text(result.DfeasAccuracy), Number(result.CertificateError)
+	r.RowError, r.SlackError, r.GapError = Number(result.RowError), Number(result.SlackError), Number(result.GapError)
+	r.Unproved = result.Unproved
 	r.Presolve = result.Presolve
 	for _, stage := range result.Stages {
 		r.Stages = append(r.Stages, Stage{
@@ -190,10 +196,14 @@ func (r *Record) Accuracy() float64 {
 
 // Worst is the measure of the result's point that is furthest from passing.
 func (r *Record) Worst() kkt.Measure {
-	return kkt.Residuals{
+	found := kkt.Residuals{
 		Pfeas: float64(r.Pfeas), Dfeas: float64(r.Dfeas), Comp: float64(r.Comp), Pdgap: float64(r.Pdgap),
-		Guard: r.Guard.Or(0),
-	}.Worst()
+		Guard: r.Guard.Or(0), RowError: float64(r.RowError), SlackError: float64(r.SlackError), GapError: float64(r.GapError),
+	}
+	if r.Unproved {
+		found.Unproved = r.Settings.Tol
+	}
+	return found.Worst()
 }
 
 // Rank is the largest rank of any block's factor, or zero if there is none.

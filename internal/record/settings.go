@@ -24,6 +24,8 @@ type Settings struct {
 	Threads        int                     `json:"threads"`
 	Duplicates     string                  `json:"duplicates"`
 	Interior       bool                    `json:"interior"`
+	Rule           sdpfplus.Rule           `json:"rule"`
+	Without        List[string]            `json:"without"`
 	Start          Text                    `json:"start"`
 	FromFile       List[string]            `json:"from_file"` // which of the first three the file chose
 }
@@ -50,6 +52,7 @@ func (s Settings) Answers(request Settings) bool {
 	return agrees(s, "tol", s.Tol, request.Tol, sdpfplus.DefaultTol) &&
 		agrees(s, "max_time", s.MaxTime, request.MaxTime, DefaultMaxTime) &&
 		agrees(s, "max_iter", s.MaxIter, request.MaxIter, sdpfplus.DefaultMaxIter) &&
+		cmp.Or(s.Rule, sdpfplus.RuleStrict) == cmp.Or(request.Rule, sdpfplus.RuleStrict) && slices.Equal(s.Without, request.Without) &&
 		s.Method == request.Method && s.Preconditioner == request.Preconditioner &&
 		s.Rank == request.Rank && s.Seed == request.Seed && s.Interior == request.Interior && s.Duplicates == request.Duplicates
 }

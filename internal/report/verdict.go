@@ -51,6 +51,9 @@ func explainStage(stage record.Stage, last bool) string {
 
 // Shortfall says that a measure fails the tolerance, as in "guard 3.2e-05 is above 5e-06".
 func Shortfall(m kkt.Measure, tol float64) string {
+	if m.Name == kkt.NoProof {
+		return "dfeas is only an estimate, which could not be confirmed"
+	}
 	return fmt.Sprintf("%s %.1e is above %.3g", m.Name, m.Value, m.Allowance*tol)
 }
 

@@ -28,6 +28,9 @@ var ErrTooLarge = stage.ErrTooLarge
 func (d *driver) plan(ctx context.Context) error {
 	s, p := &d.situation, d.reduction.Problem
 	*s = schedule.Situation{Tol: d.options.Tol, Costs: map[schedule.Task]stage.Cost{}, Histories: map[schedule.Task]*schedule.History{}}
+	if d.options.Start != nil {
+		s.Preferred = schedule.SDPF
+	}
 	var refusal error
 	for _, task := range slices.Backward(slices.Sorted(maps.Keys(stages))) {
 		d.runs[task] = &run{reduction: d.reduction}
@@ -81,7 +84,7 @@ func (d *driver) decompose(ctx context.Context) {
 
 func admit(who string, bytes, maxMemory int64) error {
 	if maxMemory > 0 && bytes > maxMemory {
-		return fmt.Errorf("%w: %s needs about %s, and the memory limit is %s", ErrTooLarge, who, machine.FormatSize(bytes), machine.FormatSize(maxMemory))
+		return fmt.Errorf("%w: %s would need about %s, and the memory limit is %s", ErrTooLarge, who, machine.FormatSize(bytes), machine.FormatSize(maxMemory))
 	}
 	return nil
 }

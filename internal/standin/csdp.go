@@ -59,7 +59,7 @@ func (p Process) CSDP(ctx context.Context, args []string) int {
 	problem := file.Problem
 	r := request{tol: parameters.tol, maxIter: parameters.maxIter, progress: func(at stage.Progress) {
 		if shown(at) {
-			log.printf("Iter: %2d Stage: %s Pobj: %14.7e\n", at.Iteration, at.Stage, problem.FileObjective(at.Fval))
+			log.printf("Iter: %2d Stage: %s Pobj: %14.7e\n", at.Account.Iterations, at.Stage, problem.FileObjective(at.Residuals.Fval))
 		}
 	}}
 	if len(args) > 1 {

@@ -86,7 +86,7 @@ func (p Process) solve(ctx context.Context, problem *model.Problem, r request) (
 		Tol: r.tol, Interior: true, Start: r.start, Threads: r.threads, MaxMemory: p.MaxMemory,
 		Progress: func(at stage.Progress) {
 			r.progress(at)
-			if at.Stage == stage.IPM && at.Iteration >= r.maxIter {
+			if at.Stage == stage.IPM && at.Account.Iterations >= r.maxIter {
 				stop(errIterationLimit)
 			}
 		},
@@ -114,4 +114,6 @@ func (p Process) dimacs(ctx context.Context, problem *model.Problem, s *model.So
 }
 
 // shown thins out the many steps of the first-order stages.
-func shown(at stage.Progress) bool { return at.Iteration <= 100 || at.Iteration%100 == 0 }
+func shown(at stage.Progress) bool {
+	return at.Account.Iterations <= 100 || at.Account.Iterations%100 == 0
+}

@@ -121,7 +121,7 @@ func (p Process) runSDPA(ctx context.Context, arguments sdpaArguments) error {
 		tol: o.tol() / sdpaMargin, maxIter: parameters.maxIter, threads: min(arguments.threads, runtime.GOMAXPROCS(0)),
 		progress: func(at stage.Progress) {
 			if shown(at) {
-				p.printf("%2d %s objD %+.7e\n", at.Iteration, at.Stage, o.problem.FileObjective(at.Fval))
+				p.printf("%2d %s objD %+.7e\n", at.Account.Iterations, at.Stage, o.problem.FileObjective(at.Residuals.Fval))
 			}
 		},
 	})

@@ -66,7 +66,7 @@ func (o sdpaOutput) summary(elapsed time.Duration) string {
 	line := func(name string, value float64) { fmt.Fprintf(&text, "%s = "+string(layout)+"\n", name, value) }
 	iterations, order := 0, 0
 	for _, run := range o.result.Stages {
-		iterations += run.Iterations
+		iterations += run.Account.Iterations
 	}
 	for k := range o.problem.Blocks {
 		order += o.problem.Blocks[k].N

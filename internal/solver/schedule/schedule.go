@@ -31,7 +31,7 @@ type Situation struct {
 	Costs map[Task]stage.Cost
 	// Decomposing is the work of the task Decompose, or zero if there is no need of it.
 	Decomposing stage.Work
-	// Preferred is the stage to begin with, if a checkpoint or the options name one.
+	// Preferred is the stage to begin with, if there is a starting point or the options name one.
 	Preferred Task
 
 	Last      Task // the stage that ran last, or Stop
@@ -128,7 +128,7 @@ func (s Situation) lowRankTrial(low History) stage.Work {
 // ipmIsDue reports whether the interior-point method should run in place of the given stage.
 func (s Situation) ipmIsDue(other Task) bool {
 	total, h := s.Costs[IPM].Total, s.historyOf(other)
-	if other == Stop || total < directSteps*s.Costs[s.lowRank()].Iteration || total < trivialWork {
+	if other == Stop || s.Preferred == Stop && total < max(trivialWork, directSteps*s.Costs[s.lowRank()].Iteration) {
 		return true
 	}
 	trial := stage.Work(trialShare)
