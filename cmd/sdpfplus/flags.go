@@ -52,7 +52,7 @@ func addFormatFlags(cmd *cobra.Command, format *report.Format) {
 
 // addDuplicatesFlag adds --duplicates, whose value is "refuse" or "sum".
 func addDuplicatesFlag(cmd *cobra.Command, policy *string) {
-	addChoiceFlag(cmd, policy, "duplicates", "what to do with an SDPA entry repeated with another value", "refuse", "sum")
+	addChoiceFlag(cmd, policy, "duplicates", "what to do with an entry repeated with another value", "refuse", "sum")
 }
 
 // needArguments demands at least one argument, and says what it should be.
