@@ -165,6 +165,21 @@ func (f *fit) misfit(s sample) float64 {
 	return float64(s.size) + f.logs[s.row] + f.logs[s.i] + f.logs[s.j]
 }
 
+// scatter is the standard deviation of the coefficients' sizes within their rows, before the fit and after.
+func (f *fit) scatter() (before, after float64) {
+	sums, counts, total := make([]float64, f.objective+1), make([]float64, f.objective+1), 0.0
+	for _, s := range f.samples {
+		if size := float64(s.size); s.i != f.rhs {
+			sums[s.row], counts[s.row], total = sums[s.row]+size, counts[s.row]+1, total+1
+			before, after = before+size*size, after+vec.Square(f.misfit(s))
+		}
+	}
+	for row, sum := range sums {
+		before -= sum * sum / max(1, counts[row])
+	}
+	return math.Sqrt(max(0, before) / total), math.Sqrt(after / total)
+}
+
 // solve improves logs by conjugate gradients on the normal equations, with their diagonal as preconditioner.
 func (f *fit) solve() {
 	n := len(f.logs)

@@ -16,6 +16,9 @@ const (
 	plainSpread = 8
 	// Variables get units of their own if those differ by variableSpread; so do the indices of one block.
 	variableSpread = 12
+	// A fit finds some spread among the indices of any block whose coefficients vary. Unless it cuts their scatter
+	// to the share explained, that spread must also exceed scatterMargin times the scatter that is left.
+	explained, scatterMargin = 0.65, 8
 	// Rows that differ by rowSpread, or data that are all tinyDigits below 1, call for new units too.
 	rowSpread, tinyDigits = 20, 10
 )
@@ -71,9 +74,14 @@ func (u *Units) Plain() bool {
 func (u *Units) adopt(f *fit) {
 	logs := make([][]float64, len(u.Index))
 	lowest, highest := math.Inf(1), math.Inf(-1)
+	before, after := f.scatter()
+	least := variableSpread + scatterMargin*after
+	if after < explained*before {
+		least = variableSpread
+	}
 	for k := range logs {
 		logs[k] = f.logs[f.first[k]:f.first[k+1]]
-		if f.p.Blocks[k].Kind == model.Semidefinite && 2*(slices.Max(logs[k])-slices.Min(logs[k])) < variableSpread {
+		if f.p.Blocks[k].Kind == model.Semidefinite && 2*(slices.Max(logs[k])-slices.Min(logs[k])) < least {
 			logs[k] = []float64{median(slices.Clone(logs[k]))}
 		}
 		lowest, highest = min(lowest, slices.Min(logs[k])), max(highest, slices.Max(logs[k]))

@@ -21,7 +21,9 @@ type Problem struct {
 	Equalities operator.Coefficients // rows of norm 1
 	B          []float64
 	Objective  *objective.Objective
-	// Diagonal holds each row's squared length if the equalities fix the diagonal of X and do nothing else.
+	// Diagonal holds each row's squared length if the equalities fix diagonal blocks of X and do nothing else.
+	// Group is the first row of each row's block, or nil if they all have order one.
+	Group    []int32
 	Diagonal []float64
 
 	RowScale               []float64 // our row is the model's times this
@@ -29,6 +31,9 @@ type Problem struct {
 	Stream                 *rand.Rand
 	equal, objective, both *operator.Operator
 }
+
+// WidestGroup is the largest order of a fixed diagonal block that has a closed form.
+const WidestGroup = 8
 
 // NewProblem scales p. It has no ranks until Random or Import lays a point out.
 func NewProblem(team *par.Team, source *model.Problem, seed uint64, maxMemory int64) *Problem {
@@ -85,10 +90,7 @@ func (p *Problem) Random(rank int) Iterate {
 		if rank == 0 {
 			ranks[k] = p.startingRank(b)
 		}
-		if b.Pin != nil {
-			ranks[k] = max(ranks[k], len(b.Pin.Rows)+1)
-		}
-		ranks[k] = min(ranks[k], b.MaxRank())
+		ranks[k] = min(max(ranks[k], b.LeastRank+1), b.MaxRank())
 	}
 	p.Space.SetRanks(ranks)
 	x := p.Space.New()

@@ -71,7 +71,8 @@ func (p *Problem) setPins() {
 		} else if len(b.Pin.Rows) < 2 {
 			b.Pin.Rows = nil
 		}
-		if len(b.Pin.Rows) == 0 {
+		b.LeastRank = len(b.Pin.Rows)
+		if b.LeastRank == 0 {
 			b.Pin = nil
 		}
 		p.Space.Restricted = p.Space.Restricted || b.Pin != nil

@@ -2,6 +2,8 @@ package lowrank
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
@@ -23,7 +25,9 @@ func (p *Problem) chooseScales() {
 		p.loadEqualities()
 		p.Diagonal = make([]float64, p.Space.MatrixRows)
 		for _, e := range p.Equalities.Entries {
-			p.Diagonal[e.I] = p.B[e.Row] / e.Value
+			if e.I == e.J {
+				p.Diagonal[e.I] = p.B[e.Row] / e.Value
+			}
 		}
 		return
 	}
@@ -116,19 +120,34 @@ func (p *Problem) balanceBlocks() {
 	}
 }
 
-// fixesDiagonal reports whether each equality gives one diagonal entry a positive value, and each
-// diagonal entry has one.
+// fixesDiagonal reports whether the equalities give each diagonal entry a positive value, make small groups
+// of consecutive rows of R orthogonal, and do nothing else. If so it sets Group and the least ranks.
 func (p *Problem) fixesDiagonal() bool {
-	a := &p.Equalities
-	if p.Space.Scalars > 0 || len(a.LowRank) > 0 || a.Rows != p.Space.MatrixRows || len(a.Entries) != a.Rows {
+	a, s := &p.Equalities, p.Space
+	if s.Scalars > 0 || len(a.LowRank) > 0 || a.Rows < s.MatrixRows || len(a.Entries) != a.Rows {
 		return false
 	}
-	rowSeen, entrySeen := make([]bool, a.Rows), make([]bool, a.Rows)
+	rowSeen, fixed := make([]bool, a.Rows), make([]uint8, s.MatrixRows) // bit d is for the entry d left of the diagonal
 	for _, e := range a.Entries {
-		if e.I != e.J || rowSeen[e.Row] || entrySeen[e.I] || !(p.B[e.Row]/e.Value > 0) {
+		bit, value := uint8(1)<<(e.J-e.I), p.B[e.Row]/e.Value
+		if bit == 0 || rowSeen[e.Row] || fixed[e.J]&bit != 0 || value < 0 || (value > 0) != (e.I == e.J) {
 			return false
 		}
-		rowSeen[e.Row], entrySeen[e.I] = true, true
+		rowSeen[e.Row], fixed[e.J] = true, fixed[e.J]|bit
+	}
+	group := make([]int32, s.MatrixRows)
+	for i, entries := range fixed {
+		if entries != 1 && (i == 0 || uint(entries) != uint(fixed[i-1])<<1|1) {
+			return false
+		}
+		group[i] = int32(i + 1 - bits.Len8(entries))
+	}
+	if a.Rows > s.MatrixRows {
+		p.Group = group
+		for k := range s.Blocks {
+			b := &s.Blocks[k]
+			b.LeastRank = bits.Len8(slices.Max(fixed[b.FirstRow : b.FirstRow+b.N]))
+		}
 	}
 	return true
 }
@@ -138,7 +157,9 @@ func (p *Problem) fixesDiagonal() bool {
 func (p *Problem) scaleByObjective() {
 	length := make([]float64, p.Space.MatrixRows)
 	for _, e := range p.Equalities.Entries {
-		length[e.I] = math.Sqrt(p.B[e.Row] / e.Value)
+		if e.I == e.J {
+			length[e.I] = math.Sqrt(p.B[e.Row] / e.Value)
+		}
 	}
 	for k := range p.Space.Blocks {
 		b := &p.Space.Blocks[k]

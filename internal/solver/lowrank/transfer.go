@@ -43,10 +43,7 @@ func (p *Problem) Export(it Iterate) *model.Solution {
 func (p *Problem) Import(solution model.Solution) Iterate {
 	ranks := make([]int, len(p.Space.Blocks))
 	for k, b := range p.Space.Blocks {
-		ranks[k] = solution.Blocks[b.Source].Rank
-		if b.Pin != nil {
-			ranks[k] = max(ranks[k], len(b.Pin.Rows))
-		}
+		ranks[k] = max(solution.Blocks[b.Source].Rank, b.LeastRank)
 	}
 	p.Space.SetRanks(ranks)
 	it := Iterate{X: p.Space.New(), Y: make([]float64, len(p.B))}

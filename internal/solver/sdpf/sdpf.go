@@ -39,6 +39,9 @@ type Stage struct {
 	minimizer *lbfgs.Minimizer
 	metric    *weight.Metric // nil for a linear objective
 
+	curvature    *curvature // nil until it is found to pay
+	curvatureDue stage.Work
+
 	it      lowrank.Iterate
 	last    monitor.Estimate
 	descent monitor.Subproblem // the one in progress
@@ -94,6 +97,9 @@ func New(ctx context.Context, m *monitor.Monitor, w *weight.Weight, alone bool) 
 	p.Objective.Penalty = m.SetPenalty(s.it.X, s.unit)
 	if p.Diagonal != nil && !p.Space.Restricted {
 		s.manifold, m.Monotone = newSpheres(p), !p.Objective.HasSets()
+		if p.Group != nil {
+			s.manifold = newFrames(p)
+		}
 		if p.Space.MatrixRows > cautiousRows && p.Objective.Linear() {
 			m.Target *= caution
 		}
@@ -101,7 +107,7 @@ func New(ctx context.Context, m *monitor.Monitor, w *weight.Weight, alone bool) 
 		s.variety = newVariety(ctx, m, newGramSolver(m, w, alone), s.it.Y)
 		s.manifold = s.variety
 	}
-	s.minimizer.Function = s.manifold
+	s.minimizer.Function, s.curvatureDue = s.manifold, curvatureDue(p)
 	if !p.Objective.Linear() {
 		s.metric = weight.NewMetric(p)
 	}
@@ -133,7 +139,11 @@ func (s *Stage) handOn() {
 
 // Precondition implements lbfgs.Preconditioner.
 func (s *Stage) Precondition(dst, g []float64) {
-	s.metric.Precondition(dst, g)
+	if s.curvature != nil {
+		s.curvature.Precondition(dst, g)
+	} else {
+		s.metric.Precondition(dst, g)
+	}
 	s.manifold.tangent(dst)
 }
 
@@ -195,6 +205,9 @@ func (s *Stage) descend(ctx context.Context) bool {
 	}
 	if d.Steps == 0 {
 		s.limit = max(descentSteps, m.Account.Iterations/3)
+		if s.curvature != nil {
+			s.limit = curvatureSteps
+		}
 	}
 	if o.HasSets() {
 		*d = m.Minimise(ctx, s.minimizer, m.Account.Iterations, o.Movement, stepped)
@@ -236,7 +249,10 @@ func (s *Stage) adapt(ctx context.Context, found monitor.Estimate) {
 	}
 	changed := escape != nil || len(x) > 0 && &x[0] != &s.it.X[0]
 	s.it.X = x
-	if !changed && !s.problem.Lean() {
+	if s.space.Work > s.curvatureDue && !s.descent.Solved {
+		s.curvature, s.curvatureDue = newCurvature(ctx, s.problem), stage.Work(math.Inf(1))
+	}
+	if !changed && !s.problem.Lean() && s.curvature == nil {
 		return
 	}
 	x = s.working(x)
@@ -244,5 +260,12 @@ func (s *Stage) adapt(ctx context.Context, found monitor.Estimate) {
 		step := escapeSize * vec.Dot(x, x) / float64(max(1, s.space.MaxRank())) / vec.Dot(escape.Direction, escape.Direction)
 		escape.Take(x, x, escape.Shorten(s.manifold, x, step))
 	}
-	s.restart(ctx, x, 0)
+	step := 0.0
+	if s.curvature != nil {
+		s.minimizer.Preconditioner, step = s, 1
+		if !s.curvature.refresh(ctx, s.it.Y) {
+			s.minimizer.Preconditioner, s.curvature = nil, nil
+		}
+	}
+	s.restart(ctx, x, step)
 }

@@ -1,5 +1,9 @@
 package sdpf
 
+import (
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+)
+
 // The descent, and when it ends.
 const (
 	// memory is that of L-BFGS. More saves fewer steps than its passes cost.
@@ -60,4 +64,20 @@ const (
 	maxApproachSteps = 5000
 	// Multipliers of this length drown the objective, so that they are taken for a ray.
 	rayLength = 1e12
+)
+
+// The preconditioner from S.
+const (
+	// Ordering S takes orderingWork for each entry, so it waits until that much has been done. Without groups the
+	// factor only halves the number of steps unless the graph is very thin, and waits sphereDelay times as long.
+	orderingWork, sphereDelay stage.Work = 300, 100
+	// The factor may have factorEntries for each entry of S, and factorFlops for each of those.
+	factorEntries, factorFlops = 10, 300.0
+	// It is refreshed after at most curvatureSteps.
+	curvatureSteps = 20
+	// The shift δ, over the mean diagonal entry of S, begins at firstShift. It falls by shiftFall at each refresh,
+	// and rises by shiftRise until S + δI/2 is definite. A lower bound keeps it from magnifying directions that S
+	// finds flat but the manifold does not allow; with groups there are few of those.
+	firstShift, shiftFall, shiftRise = 0.1, 8, 3.0
+	leastShift, leastGroupShift      = 1e-3, 1e-6
 )

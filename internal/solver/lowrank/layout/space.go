@@ -18,10 +18,11 @@ import (
 
 // Block is the place of one semidefinite block in a point.
 type Block struct {
-	N, Rank  int
-	Width    int // Rank rounded up for the row kernels; the surplus columns stay zero
-	Offset   int
-	FirstRow int // among the rows of all blocks
+	N, Rank   int
+	Width     int // Rank rounded up for the row kernels; the surplus columns stay zero
+	LeastRank int // the most rows that the equalities make orthogonal
+	Offset    int
+	FirstRow  int // among the rows of all blocks
 
 	Source int          // index in the model
 	Scale  []float64    // the model's X is diag(scale)·RRᵀ·diag(scale)

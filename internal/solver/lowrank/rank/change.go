@@ -77,10 +77,7 @@ func (a *Adapter) Change(x []float64, rule Rule) ([]float64, *Escape) {
 
 // needed lists the singular directions to keep, the largest first.
 func (sp *spectrum) needed(b *layout.Block, floor, stiffness float64) (kept []int) {
-	least := 1
-	if b.Pin != nil {
-		least = len(b.Pin.Rows)
-	}
+	least := max(1, b.LeastRank)
 	for k := len(sp.singular) - 1; k >= 0 && len(kept) < b.MaxRank(); k-- {
 		if sigma := sp.singular[k]; len(kept) < least || sigma > floor || stiffness > 0 && sp.slack[k] < stiffness*sigma*sigma {
 			kept = append(kept, k)
