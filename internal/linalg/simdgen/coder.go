@@ -19,11 +19,13 @@ type coder struct {
 	usedVectors int
 }
 
-func (c *coder) newInteger() integer {
-	r := c.spare[0]
-	c.spare = c.spare[1:]
-	return r
+func (c *coder) newIntegers(n int) []integer {
+	regs := c.spare[:n:n]
+	c.spare = c.spare[n:]
+	return regs
 }
+
+func (c *coder) newInteger() integer { return c.newIntegers(1)[0] }
 
 func (c *coder) newVectors(n int) []vector {
 	if n > c.freeVectors() {
@@ -118,6 +120,9 @@ func double(base, index integer, offset int) address {
 func single(base, index integer, offset int) address {
 	return address{base: base, index: index, scale: 4, offset: 4 * offset}
 }
+
+// indexed is the address that lies index bytes past base.
+func indexed(base, index integer) address { return address{base: base, index: index, scale: 1} }
 
 // while repeats body as long as i < end. It writes out several copies, each with its own exit, so
 // that they can use different accumulators without needing a remainder loop.

@@ -42,7 +42,7 @@ func eachEntry(c *coder, near, far []string, sums []vector, body func(at func(ti
 	c.sweep([]integer{j}, cols, 1, func(offset, _ int) {
 		if offset == 0 {
 			for _, name := range far {
-				c.prefetch(double(next[name], j, 0))
+				c.prefetch(double(next[name], j, 0), 1)
 			}
 		}
 		body(func(tile string) address { return double(row[tile], j, offset) })
@@ -92,12 +92,12 @@ func huber(c *coder) {
 		c.load(t, at("target"))
 		c.subtract(t, x, t)
 		c.load(v, at("scale"))
-		c.multiply(t, v)
+		c.multiply(t, t, v)
 		c.maximum(slope, t, floor)
 		c.minimum(slope, slope, ceiling)
 		c.addProduct(sums[0], slope, t)
 		c.addProduct(sums[1], slope, slope)
-		c.multiply(slope, v)
+		c.multiply(slope, slope, v)
 		c.addProduct(sums[2], slope, x)
 		c.load(v, at("base"))
 		c.addProduct(v, weight, slope)

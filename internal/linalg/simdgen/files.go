@@ -15,6 +15,9 @@ type kernel struct {
 	params string // each with its own type, which is a slice, int or float64
 	sums   bool   // it returns a float64
 	body   func(c *coder)
+
+	// A kernel whose one parameter, args, points to a struct is a method of it, and names its reference version.
+	method, portable string
 }
 
 // family is an instruction set, named as in package cpu.
@@ -49,7 +52,11 @@ func render(pkg string, kernels []kernel) (map[string][]byte, error) {
 }
 
 func assemblyFile(kernels []kernel, families []family) []byte {
-	text := bytes.NewBufferString(header + "#include \"textflag.h\"\n")
+	text := bytes.NewBufferString(header)
+	if kernels[0].method != "" {
+		text.WriteString("#include \"go_asm.h\"\n")
+	}
+	text.WriteString("#include \"textflag.h\"\n")
 	for _, k := range kernels {
 		for _, f := range families {
 			l := &listing{text: text}
@@ -61,10 +68,12 @@ func assemblyFile(kernels []kernel, families []family) []byte {
 			c.leave()
 		}
 	}
+	if bytes.Contains(text.Bytes(), []byte("masks<>")) {
+		text.WriteString(x86Masks)
+	}
 	return text.Bytes()
 }
 
-// dispatchFile uses a switch, not function values, so that callers' arrays can stay on the stack.
 func dispatchFile(pkg string, kernels []kernel, families []family) []byte {
 	text := bytes.NewBufferString(header)
 	if len(families) == 0 {
@@ -73,21 +82,39 @@ func dispatchFile(pkg string, kernels []kernel, families []family) []byte {
 		fmt.Fprintf(text, "package %s\n\nimport \"github.com/sdpfplus/sdpfplus/internal/linalg/cpu\"\n", pkg)
 	}
 	for _, k := range kernels {
-		fmt.Fprintf(text, "\nfunc %s {\n", k.signature(""))
-		if len(families) == 0 {
-			fmt.Fprintf(text, "%s\n}\n", k.call("Portable"))
-			continue
+		head, portable := "func "+k.signature(""), k.call("Portable")
+		if k.method != "" {
+			head = fmt.Sprintf("// %s calls the kernel of the family in use.\nfunc (%s) %[1]s()", k.method, k.params)
+			portable = "args." + k.portable
 		}
-		text.WriteString("switch cpu.Level {\n")
-		for _, f := range families {
-			fmt.Fprintf(text, "case cpu.%s:\n%s\n", f.name, k.call(f.name))
-		}
-		fmt.Fprintf(text, "default:\n%s\n}\n}\n", k.call("Portable"))
+		dispatch(text, head, families, portable, func(f family) string { return k.call(f.name) })
 		for _, f := range families {
 			fmt.Fprintf(text, "\n//go:noescape\nfunc %s\n", k.signature(f.name))
 		}
 	}
+	if pkg == "kernel" {
+		const head = "// TileShape is the shape of the family in use.\nfunc TileShape() Shape"
+		dispatch(text, head, families, "return portableShape", func(f family) string {
+			lanes := f.machine(nil).lanes()
+			shape := tileShapes[lanes]
+			return fmt.Sprintf("return Shape{Rows: %d, Cols: %d, Lanes: %d}", shape.rows, lanes*shape.vectors, lanes)
+		})
+	}
 	return text.Bytes()
+}
+
+// dispatch writes a function with a statement for each family. It uses a switch, not function values, so
+// that callers' arrays can stay on the stack.
+func dispatch(text *bytes.Buffer, head string, families []family, portable string, statement func(family) string) {
+	if len(families) == 0 {
+		fmt.Fprintf(text, "\n%s {\n%s\n}\n", head, portable)
+		return
+	}
+	fmt.Fprintf(text, "\n%s {\nswitch cpu.Level {\n", head)
+	for _, f := range families {
+		fmt.Fprintf(text, "case cpu.%s:\n%s\n", f.name, statement(f))
+	}
+	fmt.Fprintf(text, "default:\n%s\n}\n}\n", portable)
 }
 
 func (k kernel) signature(suffix string) string {

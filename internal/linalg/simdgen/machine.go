@@ -16,6 +16,8 @@ type address struct {
 	base, index   integer
 	scale, offset int
 	word          string
+	field         string // an offset by its name in go_asm.h, in place of the number
+	partial       bool   // load and store touch only the lanes of setPartial; a load clears the others
 }
 
 // condition is a signed comparison, spelt as the suffix of a branch on both architectures.
@@ -24,6 +26,7 @@ type condition string
 const (
 	less    condition = "LT"
 	atLeast condition = "GE"
+	equal   condition = "EQ"
 	unequal condition = "NE"
 )
 
@@ -34,6 +37,7 @@ type machine interface {
 	lanes() int   // float64s in a vector
 
 	set(dst integer, value int64)
+	zeroInt(dst integer) // may change the flags
 	move(dst, src integer)
 	loadInt(dst integer, src address)
 	loadInt32(dst integer, src address)
@@ -41,15 +45,19 @@ type machine interface {
 	addScaled(dst, base, index integer, scale int)
 	subtractInt(dst, src integer)
 	multiplyInt(dst, src integer)
+	shiftLeft(dst integer, bits int)
+	countDown(counter integer, to label) // branches unless the counter reaches zero
 	branch(a integer, when condition, b integer, to label)
 	branchConstant(a integer, when condition, b int, to label)
-	prefetch(src address)
+	prefetch(src address, cacheLevel int)
 	leave()
 
+	setPartial(length, scratch integer) // chooses length modulo lanes; destroys both registers
 	zero(dst vector)
 	load(dst vector, src address)
 	loadSingles(dst vector, src address)
 	broadcast(dst vector, src address)
+	replicate(dst vector, src address) // broadcast by the load unit alone; not for a word of the frame
 	broadcastBits(dst vector, src integer)
 	store(dst address, src vector)
 	storeSingles(dst address, src vector) // destroys src
@@ -57,9 +65,11 @@ type machine interface {
 	subtract(dst, a, b vector)
 	minimum(dst, a, b vector)
 	maximum(dst, a, b vector)
-	multiply(dst, src vector)
+	multiply(dst, a, b vector)
+	divide(dst, a, b vector)
 	multiplyFrom(dst, a vector, b address)
 	addProduct(dst, a, b vector)
+	subtractProduct(dst, a, b vector)
 	addProductFrom(dst, a vector, b address)
 	storeSum(dst address, src vector)          // adds up the lanes, destroying src
 	storeSums(dstA, dstB address, a, b vector) // two of storeSum for the price of one
@@ -87,5 +97,7 @@ func (l *listing) newLabel(name string) label {
 }
 
 func (l *listing) place(at label) { fmt.Fprintf(l.text, "\n%s:\n", at) }
+
+func (l *listing) jump(to label) { l.emit("JMP", string(to)) }
 
 func immediate(value int) string { return fmt.Sprintf("$%d", value) }

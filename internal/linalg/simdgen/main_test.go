@@ -13,8 +13,12 @@ func TestGeneratedFilesAreCurrent(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		dir := pkg
+		if pkg == "kernel" {
+			dir = filepath.Join("dense", pkg)
+		}
 		for name, want := range files {
-			got, err := os.ReadFile(filepath.Join("..", pkg, name))
+			got, err := os.ReadFile(filepath.Join("..", dir, name))
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -43,7 +43,7 @@ func (p walk) request(lines int, factors ...integer) {
 	p.locate(prefetchAhead)
 	for _, factor := range factors {
 		for l := range lines {
-			p.prefetch(double(factor, p.j, l*line))
+			p.prefetch(double(factor, p.j, l*line), 1)
 		}
 	}
 	p.place(skip)
@@ -183,7 +183,7 @@ func (s sampler) storeEntry() {
 		return
 	}
 	s.add(s.ab, s.ba)
-	s.multiply(s.ab, s.half)
+	s.multiply(s.ab, s.ab, s.half)
 	if s.gram {
 		s.storeSums(mixed, squares, s.ab, s.bb)
 	} else {

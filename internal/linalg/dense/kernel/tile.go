@@ -4,7 +4,7 @@ package kernel
 
 import "unsafe"
 
-//go:generate go run ./gen
+//go:generate go run ../../simdgen
 
 // Bounds on Shape in every family. Each family's Rows and Cols divide MaxCols.
 const (
