@@ -1,0 +1,157 @@
+package solver_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
+	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/presolve"
+	"github.com/sdpfplus/sdpfplus/internal/solver"
+	"github.com/sdpfplus/sdpfplus/internal/testproblem"
+)
+
+// reducible is a case on which a pass must act, and leave these notes.
+type reducible struct {
+	testproblem.Case
+	pass  presolve.Pass
+	notes []string
+}
+
+func withInfeasibleVariants(c testproblem.Case) []testproblem.Case {
+	return []testproblem.Case{c, c.Infeasible(), c.Unbounded(30)}
+}
+
+func lmiCases(seed uint64) (cases []reducible) {
+	matrix := testproblem.Shape{Kind: model.Semidefinite, N: 15}
+	mixed := testproblem.Planted(seed, 24, matrix, testproblem.Shape{Kind: model.Free, N: 3}, testproblem.Shape{Kind: model.Nonnegative, N: 4},
+		testproblem.Shape{Kind: model.SecondOrder, N: 4}, testproblem.Shape{Kind: model.Rotated, N: 3})
+	for _, base := range []testproblem.Case{testproblem.Planted(seed, 20, matrix), mixed} {
+		for _, c := range withInfeasibleVariants(base) {
+			for _, opposites := range []bool{false, true} {
+				cases = append(cases, reducible{c.AsLMI(opposites), presolve.Dualise, []string{"dualised"}})
+			}
+		}
+	}
+	return cases
+}
+
+func boundCases(seed uint64) (cases []reducible) {
+	base := testproblem.Planted(seed, 20, testproblem.Shape{Kind: model.Semidefinite, N: 16}).WithSlackBounds(rand.New(rand.NewPCG(seed, 0)))
+	for _, c := range []testproblem.Case{base, base.Infeasible()} {
+		cases = append(cases, reducible{c, presolve.Bounds, []string{"into bounds"}})
+	}
+	return cases
+}
+
+func chordalCases(seed uint64) (cases []reducible) {
+	for _, c := range withInfeasibleVariants(testproblem.Synchronisation(seed, 100, 1)) {
+		cases = append(cases, reducible{c, presolve.Chordal, []string{"decomposed"}})
+	}
+	for _, interleaved := range []bool{false, true} {
+		for _, c := range withInfeasibleVariants(testproblem.Phases(seed, 50, interleaved)) {
+			cases = append(cases, reducible{c, presolve.Chordal, []string{"decomposed", "Hermitian"}})
+		}
+	}
+	return cases
+}
+
+// solve checks the answer against the planted one, and that the pass acted unless it was turned off.
+func (c reducible) solve(t *testing.T, options solver.Options) *solver.Result {
+	t.Helper()
+	options.Threads = 1
+	result := mustSolve(t, c.Problem, options)
+	for _, note := range c.notes {
+		if strings.Contains(strings.Join(result.Presolve, "\n"), note) == slices.Contains(options.Without, c.pass) {
+			t.Errorf("%q: without %q, presolve says %q", note, options.Without, result.Presolve)
+		}
+	}
+	switch {
+	case c.Status == model.Optimal:
+		wantOptimum(t, c.Case, result)
+	case result.Status != c.Status:
+		t.Errorf("without %q, status %s after %+v, want %s", options.Without, result.Status, result.Stages, c.Status)
+	default:
+		_, violation := kkt.NewChecker(c.Problem, nil, 0).Ray(t.Context(), c.Status, result.Solution, solver.DefaultTol)
+		if !(violation <= solver.DefaultTol) {
+			t.Errorf("without %q, the certificate is violated by %g", options.Without, violation)
+		}
+	}
+	return result
+}
+
+func wantSameAnswers(t *testing.T, cases func(seed uint64) []reducible, methods ...solver.Method) {
+	for seed := range uint64(2) {
+		for _, c := range cases(seed) {
+			t.Run(c.Name+"/without", func(t *testing.T) {
+				c.solve(t, solver.Options{Method: solver.IPM, Without: []presolve.Pass{c.pass}})
+			})
+			for _, method := range methods {
+				t.Run(fmt.Sprint(c.Name, "/", method), func(t *testing.T) { c.solve(t, solver.Options{Method: method, Seed: seed}) })
+			}
+		}
+	}
+}
+
+func TestDualisationKeepsTheAnswer(t *testing.T) {
+	wantSameAnswers(t, lmiCases, solver.Auto, solver.IPM)
+}
+
+func TestBoundsFromSlacksKeepTheAnswer(t *testing.T) {
+	wantSameAnswers(t, boundCases, solver.Auto, solver.IPM)
+}
+
+func TestChordalDecompositionKeepsTheAnswer(t *testing.T) {
+	wantSameAnswers(t, chordalCases, solver.IPM, solver.ADMM)
+}
+
+func iterationsOf(result *solver.Result) (sum int) {
+	for _, turn := range result.Stages {
+		sum += turn.Account.Iterations
+	}
+	return sum
+}
+
+// ADMM begins at zero, so any saving comes from the start.
+func TestStartsAndCheckpointsPassThroughReductions(t *testing.T) {
+	for _, c := range slices.Concat(lmiCases(1), boundCases(1), chordalCases(1)) {
+		if c.Status != model.Optimal {
+			continue
+		}
+		t.Run(c.Name, func(t *testing.T) {
+			var last *model.Solution
+			cold := c.solve(t, solver.Options{Method: solver.ADMM, Checkpoint: func(point *model.Solution) { last = point }})
+			if last == nil {
+				t.Fatal("no checkpoint was taken")
+			}
+			if err := last.Fits(c.Problem); err != nil {
+				t.Fatal(err)
+			}
+			r := kkt.NewChecker(c.Problem, nil, 0).Measure(t.Context(), last, solver.DefaultTol)
+			if !(max(r.Pfeas, r.Dfeas, math.Abs(r.Fval-c.Optimum)/(1+math.Abs(c.Optimum))) < 1e-3) {
+				t.Errorf("the last checkpoint is far from optimal: %+v", r)
+			}
+			// The distance of X from the solution after one iteration.
+			firstMiss := func(start *model.Solution) float64 {
+				first := mustSolve(t, c.Problem, solver.Options{Method: solver.ADMM, Start: start, MaxIter: 1})
+				return floats.Distance(first.Solution.Blocks[0].Full(), cold.Solution.Blocks[0].Full(), 2)
+			}
+			for name, start := range map[string]*model.Solution{"solution": cold.Solution, "checkpoint": last} {
+				warm := c.solve(t, solver.Options{Method: solver.ADMM, Start: start})
+				if near, far := firstMiss(start), firstMiss(nil); !(near < far/2) {
+					t.Errorf("the first iterate misses by %g from the %s, and by %g from zero", near, name, far)
+				}
+				// A start has no multipliers for the rows that join cliques, so those must be found again.
+				if c.pass != presolve.Chordal && 2*iterationsOf(warm) > iterationsOf(cold) {
+					t.Errorf("%d iterations from the %s, and %d from zero", iterationsOf(warm), name, iterationsOf(cold))
+				}
+			}
+		})
+	}
+}
