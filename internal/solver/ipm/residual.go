@@ -34,7 +34,7 @@ func (s *Stage) holdResiduals(centre float64) {
 			level = max(level, pace*centre/s.firstMu)
 		}
 		multiple := min(level, gap/effect, heldGrowth*vec.Norm(r.now)/first)
-		if !(multiple > 0) { // there was no first residual
+		if first == 0 || !(multiple > 0) { // there was no first residual
 			multiple = 0
 		}
 		r.keep(multiple)
