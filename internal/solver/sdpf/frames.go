@@ -57,11 +57,13 @@ func (f *frames) Evaluate(x, g []float64) float64 {
 func (f *frames) retract(first, end, offset, width int) {
 	squares := f.problem.Diagonal[first:end]
 	for a, squared := range squares {
-		row, length := f.x[offset+a*width:][:width], 0.0
-		for axis := 0; length == 0 && axis <= len(squares); axis++ {
+		row, length, before := f.x[offset+a*width:][:width], 0.0, 0.0
+		for axis := 0; length <= inSpan*before && axis <= len(squares); axis++ {
 			if axis > 0 { // the row lay in the span of the others, so any other direction will do
+				clear(row)
 				row[axis-1] = 1
 			}
+			before = vec.Dot(row, row)
 			for b := range a {
 				other := f.x[offset+b*width:][:width]
 				vec.Axpy(-vec.Dot(row, other)/squares[b], other, row)

@@ -40,6 +40,8 @@ const (
 	feasibilityShare, perturbationShare = 1e-4, 1e-2
 	// roundoff bounds the residual that can be reached, relative to the trace of X.
 	roundoff = 1e-15
+	// A row of a fixed block counts as dependent if orthogonalising leaves only this share of its squared length.
+	inSpan = 1e-8
 	// maxFailures is how many trial points in a row may fail to retract.
 	maxFailures = 3
 )
