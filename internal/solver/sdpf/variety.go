@@ -118,6 +118,7 @@ func (v *variety) retract(x []float64) bool {
 			return true
 		}
 		vec.Axpy(-1, v.b, v.residual)
+		v.ignorePins()
 		size := vec.Norm(v.residual)
 		if size <= target {
 			return true
@@ -132,6 +133,18 @@ func (v *variety) retract(x []float64) bool {
 	}
 	v.perturb()
 	return false
+}
+
+// ignorePins clears the rounding errors of the equalities that pins eliminate. M is zero there, so its
+// preconditioner would magnify them until CG failed.
+func (v *variety) ignorePins() {
+	for _, b := range v.monitor.Problem.Space.Blocks {
+		if b.Pin != nil {
+			for _, e := range b.Pin.Entries {
+				v.residual[e.Row] = 0
+			}
+		}
+	}
 }
 
 // rescale is the retraction in closed form for radial constraints: (1 − a·δ)²·A(X) = b.

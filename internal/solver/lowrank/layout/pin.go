@@ -58,7 +58,7 @@ func (b *Block) Repin(x []float64, noise func() float64) {
 	}
 }
 
-// solveMultipliers corrects y in the pin's equalities, given g = S·R for the present y. With
+// solveMultipliers corrects y in the pin's equalities, and with it g = S·R. With
 // R = [I 0; U₁ U₂], their multiplier is S₁₁ − U₁ᵀ·S₂₂·U₁ for the S that lacks them.
 func (b *Block) SolveMultipliers(y, x, g []float64) {
 	k, r := len(b.Pin.Rows), b.Rows(x)
@@ -72,7 +72,12 @@ func (b *Block) SolveMultipliers(y, x, g []float64) {
 	for _, e := range b.Pin.Entries {
 		i, j := int(e.I), int(e.J)
 		corner := sz.At(i, b.Pin.Rows[j]) + sz.At(j, b.Pin.Rows[i])
-		y[e.Row] += (corner - vec.Dot(z.Row(i), sz.Row(j))) / e.Value
+		change := corner - vec.Dot(z.Row(i), sz.Row(j))
+		y[e.Row] += change / e.Value
+		vec.Axpy(-change, b.Matrix(x).Row(b.Pin.Rows[j]), b.Matrix(g).Row(b.Pin.Rows[i]))
+		if i != j {
+			vec.Axpy(-change, b.Matrix(x).Row(b.Pin.Rows[i]), b.Matrix(g).Row(b.Pin.Rows[j]))
+		}
 	}
 }
 
