@@ -2,11 +2,14 @@ package main
 
 import (
 	"bytes"
+	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -14,21 +17,27 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/record"
 	"github.com/sdpfplus/sdpfplus/internal/report"
+	"github.com/sdpfplus/sdpfplus/internal/solver"
 )
 
 var (
-	consoleBlock = regexp.MustCompile("(?ms)^```console\n(.*?)^```")
-	prompt       = regexp.MustCompile(`(?m)^\$ `)
-	commandLine  = regexp.MustCompile(`^(?:.*\\\n)*.*`)
-	exitComment  = regexp.MustCompile(`# exit (\d+)$`)
-	launcher     = regexp.MustCompile(`go run \./cmd/sdpfplus|(?:\./)?bin/sdpfplus`)
+	consoleBlock   = regexp.MustCompile("(?ms)^```console\n(.*?)^```")
+	prompt         = regexp.MustCompile(`(?m)^\$ `)
+	commandLine    = regexp.MustCompile(`^(?:.*\\\n)*.*`)
+	exitComment    = regexp.MustCompile(`# exit (\d+)$`)
+	launcher       = regexp.MustCompile(`go run \./cmd/sdpfplus|(?:\./)?bin/sdpfplus`)
+	longDecimal    = regexp.MustCompile(`-?\d+\.(\d{5,})(?:e[-+]\d+)?`)
+	objectiveField = regexp.MustCompile(`"(objective|fval|dfval)": ?([^,}\s]+)`)
+	toleranceFlag  = regexp.MustCompile(`--tol[ =](\S+)`)
 )
 
 // TestManual runs the commands after "$ " in the console blocks of README.md and docs/, a page or a recipe
 // at a time, in a directory that has only testdata. Each must exit with 0, or with N if it ends in "# exit N", and
-// print every status that the page shows it printing. Blocks of other kinds, such as sh, are not run.
+// print every status and, to the tolerance, every objective that the page shows it printing.
+// Blocks of other kinds, such as sh, are not run.
 func TestManual(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("the manual's commands are for a POSIX shell")
@@ -83,6 +92,69 @@ func runShown(t *testing.T, dir, line, shown string) {
 	for _, status := range record.Statuses {
 		if strings.Contains(shown, string(status)) && !bytes.Contains(output, []byte(status)) {
 			t.Errorf("$ %s\n%s\nthe manual shows %q", line, output, status)
+		}
+	}
+	for _, objective := range missingObjectives(line, shown, string(output)) {
+		t.Errorf("$ %s\n%s\nthe manual shows %s", line, output, objective)
+	}
+}
+
+// objective is a printed value, with its row's first word or its JSON field, and the size of its last digit.
+type objective struct {
+	label            string
+	value, lastDigit float64
+}
+
+// objectives finds the fields of records, and in tables the numbers with many decimals, which only objectives have.
+func objectives(text string) (found []objective) {
+	add := func(label, text string) {
+		for _, number := range longDecimal.FindAllStringSubmatch(text, -1) {
+			value, _ := strconv.ParseFloat(number[0], 64)
+			found = append(found, objective{label, value, math.Pow10(-len(number[1]))})
+		}
+	}
+	for line := range strings.Lines(text) {
+		for _, field := range objectiveField.FindAllStringSubmatch(line, -1) {
+			add(field[1], field[2])
+		}
+		if words := strings.Fields(line); len(words) > 0 && !strings.Contains(line, `":`) {
+			add(words[0], line)
+		}
+	}
+	return found
+}
+
+// missingObjectives lists those shown that the output lacks, within what the command's tolerance allows.
+func missingObjectives(command, shown, output string) (missing []string) {
+	tol := solver.DefaultTol
+	if match := toleranceFlag.FindStringSubmatch(command); match != nil {
+		tol, _ = strconv.ParseFloat(match[1], 64)
+	}
+	printed := objectives(output)
+	for _, want := range objectives(shown) {
+		allowed := kkt.ObjectiveAllowance*tol*(1+math.Abs(want.value)) + want.lastDigit
+		agrees := func(got objective) bool { return got.label == want.label && math.Abs(got.value-want.value) <= allowed }
+		if !slices.ContainsFunc(printed, agrees) {
+			missing = append(missing, fmt.Sprint(want.label, " ", want.value))
+		}
+	}
+	return missing
+}
+
+func TestWrongObjectivesInTheManualAreNoticed(t *testing.T) {
+	const output = "objective   9.02254249  the sign of the file\nfval  -9.02254249\n" + `{"objective":9.0225424859}`
+	for _, c := range []struct {
+		command, shown string
+		missing        int
+	}{
+		{"solve", "objective   9.02255000\ntime  0.12 s", 0},
+		{"solve --tol 1e-8", "objective   9.02255000", 1},
+		{"solve", "objective   9.03254249\nfval  9.02254249", 2},
+		{"solve --tol 1e-8", `{"status":"optimal","objective":9.02254...`, 0},
+		{"solve", `{"status":"optimal","objective":9.12254...`, 1},
+	} {
+		if got := missingObjectives(c.command, c.shown, output); len(got) != c.missing {
+			t.Errorf("%s showing %q: missing %q", c.command, c.shown, got)
 		}
 	}
 }
