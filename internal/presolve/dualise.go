@@ -1,17 +1,11 @@
 package presolve
 
 import (
-	"context"
 	"fmt"
-	"math"
 	"slices"
 
-	"github.com/sdpfplus/sdpfplus/internal/cone"
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
-	"github.com/sdpfplus/sdpfplus/internal/kkt/spectrum"
-	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
-	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
 
@@ -19,24 +13,23 @@ const (
 	// A problem is dualised if that leaves at most this share of its constraints, and it has leastDualRows.
 	// Below that every method is quick on either side.
 	dualShare, leastDualRows = 0.5, 100
-	// Up to this order a matrix is factored by its eigenvalues. A larger one is first tried by Cholesky's
-	// method, with a shift of shiftShare of what the tolerance allows.
-	eigenOrder, shiftShare = 300, 0.25
 )
 
 // dualStep makes the slack S = C − A*(y) the variable (Löfberg's dualisation). A multiplier y_i that is alone
 // in some entry of S, its pivot, can be read off there; any other becomes a free variable. Every entry that
-// is not a pivot then gives a constraint, and X is the new problem's slack.
+// is not a pivot then gives a constraint, and X is the new problem's slack. Of a decomposed block, only the
+// entries within its cliques count.
 type dualStep struct {
 	before, after *model.Problem
 	team          *par.Team
 	tol           float64
 
-	first  []int   // the first entry of each block, counting upper triangles by columns
-	pivots []pivot // for each row
-	homes  []int   // the new number of each block; −1 for a free one, whose S is zero
-	rowOf  []int32 // the new row of each entry; −1 for a pivot
-	offset float64
+	cliques []*decomposed // for each block; nil if it stays whole
+	first   []int         // the first entry of each block, counting upper triangles by columns
+	pivots  []pivot       // for each row
+	homes   []int         // the new number of each block or of its first clique; −1 for a free one, whose S is zero
+	rowOf   []int32       // the new row of each entry; −1 for a pivot
+	offset  float64
 
 	checkers [2]*kkt.Checker // of the problems before and after
 }
@@ -47,43 +40,54 @@ type pivot struct {
 	value, cost float64
 }
 
-func (s *dualStep) entry(k int, e model.Entry) int {
-	if s.before.Blocks[k].Kind == model.Semidefinite {
-		return s.first[k] + int(e.J)*int(e.J+1)/2 + int(e.I)
+// newDualStep returns nil unless the problem is in standard form.
+func (r *reducer) newDualStep() *dualStep {
+	p := r.Problem
+	special := func(b model.Block) bool { return len(b.A.LowRank)+len(b.C.LowRank)+len(b.Face) > 0 }
+	if !p.Linear() || p.HasSets() || slices.ContainsFunc(p.Blocks, special) {
+		return nil
 	}
-	return s.first[k] + int(e.I)
+	return &dualStep{before: p, team: r.team, tol: r.Tol, cliques: make([]*decomposed, len(p.Blocks))}
+}
+
+// countEntries numbers the entries of S, and returns how many belong to matrices.
+func (s *dualStep) countEntries() (inMatrices int) {
+	s.first = make([]int, len(s.cliques)+1)
+	for k, b := range s.before.Blocks {
+		count := b.N
+		if b.Kind == model.Semidefinite {
+			count = b.N * (b.N + 1) / 2
+			if d := s.cliques[k]; d != nil {
+				count = d.first[len(d.Cliques)]
+			}
+			inMatrices += count
+		}
+		s.first[k+1] = s.first[k] + count
+	}
+	return inMatrices
+}
+
+// entry returns the number of a coefficient's entry, and the coefficient's share of the value there.
+func (s *dualStep) entry(k int, e model.Entry) (number int, value float64) {
+	switch d := s.cliques[k]; {
+	case d != nil:
+		number, sign := d.entry(e.I, e.J)
+		return s.first[k] + number, sign * e.Value / float64(d.parts)
+	case s.before.Blocks[k].Kind == model.Semidefinite:
+		return s.first[k] + int(e.J)*int(e.J+1)/2 + int(e.I), e.Value
+	}
+	return s.first[k] + int(e.I), e.Value
 }
 
 // dualise changes sides if the other one has far fewer constraints, as it does when a modelling tool has
 // written a matrix unknown as scalars inside a matrix inequality.
 func (r *reducer) dualise() {
-	p := r.Problem
-	s := &dualStep{before: p, team: r.team, tol: r.Tol, first: make([]int, len(p.Blocks)+1)}
-	matrixEntries := 0
-	for k, b := range p.Blocks {
-		count := b.N
-		if b.Kind == model.Semidefinite {
-			count = b.N * (b.N + 1) / 2
-			matrixEntries += count
-		}
-		s.first[k+1] = s.first[k] + count
-		if len(b.A.LowRank)+len(b.C.LowRank)+len(b.Face) > 0 {
-			return
-		}
-	}
-	m := float64(len(p.RHS))
-	if !p.Linear() || p.HasSets() || m < leastDualRows || float64(matrixEntries) > (1+dualShare)*m {
-		return
-	}
-	if float64(s.choosePivots()) > dualShare*m {
-		return
-	}
-	s.build()
-	if s.after.Validate() != nil { // it fails only by overflow, or if no cone is left
+	s, m := r.newDualStep(), float64(len(r.Problem.RHS))
+	if s == nil || m < leastDualRows || float64(s.countEntries()) > (1+dualShare)*m || float64(s.choosePivots()) > dualShare*m || !s.build() {
 		return
 	}
 	r.advance(s.after, s)
-	r.Notes = append(r.Notes, fmt.Sprintf("dualised, which turned %s into %d", counted(len(p.RHS), "constraint"), len(s.after.RHS)))
+	r.Notes = append(r.Notes, fmt.Sprintf("dualised, which turned %s into %d", counted(int(m), "constraint"), len(s.after.RHS)))
 	r.run(Opposites)
 	r.run(Faces)
 }
@@ -95,18 +99,19 @@ func (s *dualStep) choosePivots() (constraints int) {
 	uses := make([]uint8, s.first[len(p.Blocks)])
 	for k, b := range p.Blocks {
 		for _, e := range b.A.Entries {
-			uses[s.entry(k, e)] = min(uses[s.entry(k, e)]+1, 2)
+			at, _ := s.entry(k, e)
+			uses[at] = min(uses[at]+1, 2)
 		}
 	}
 	s.pivots, s.homes, s.rowOf = make([]pivot, len(p.RHS)), make([]int, len(p.Blocks)), make([]int32, len(uses))
 	constraints = len(uses)
 	for _, matrices := range [...]bool{true, false} {
 		for k, b := range p.Blocks {
-			if b.Kind == model.Free || (b.Kind == model.Semidefinite) != matrices {
+			if b.Kind == model.Free || s.cliques[k] != nil || (b.Kind == model.Semidefinite) != matrices {
 				continue
 			}
 			for _, e := range b.A.Entries {
-				switch at := s.entry(k, e); {
+				switch at, _ := s.entry(k, e); {
 				case uses[at] != 1:
 				case s.pivots[e.Row].value == 0:
 					s.pivots[e.Row], s.rowOf[at] = pivot{block: int32(k), i: e.I, j: e.J, value: e.Value}, -1
@@ -120,13 +125,21 @@ func (s *dualStep) choosePivots() (constraints int) {
 	return constraints
 }
 
-// build writes S_e + Σ_i A_ie·y_i = C_e for each entry e that is not a pivot, and minimises −bᵀy.
-func (s *dualStep) build() {
+// build writes S_e + Σ_i A_ie·y_i = C_e for each entry e that is not a pivot, and minimises −bᵀy. It fails
+// only by overflow, or if no cone is left.
+func (s *dualStep) build() bool {
 	p, q := s.before, &model.Problem{}
 	for k, b := range p.Blocks {
-		s.homes[k] = -1
-		if b.Kind != model.Free {
-			s.homes[k], q.Blocks = len(q.Blocks), append(q.Blocks, model.Block{Kind: b.Kind, N: b.N})
+		s.homes[k] = len(q.Blocks)
+		switch d := s.cliques[k]; {
+		case b.Kind == model.Free:
+			s.homes[k] = -1
+		case d == nil:
+			q.Blocks = append(q.Blocks, model.Block{Kind: b.Kind, N: b.N})
+		default:
+			for _, members := range d.members {
+				q.Blocks = append(q.Blocks, model.Block{Kind: b.Kind, N: len(members)})
+			}
 		}
 	}
 	for at, row := range s.rowOf {
@@ -137,17 +150,18 @@ func (s *dualStep) build() {
 	pivotCosts := map[int]float64{}
 	for k, b := range p.Blocks {
 		for _, e := range b.C.Entries {
-			if row := s.rowOf[s.entry(k, e)]; row >= 0 {
-				q.RHS[row] = e.Value
+			if at, value := s.entry(k, e); s.rowOf[at] >= 0 {
+				q.RHS[s.rowOf[at]] += value
 			} else {
-				pivotCosts[s.entry(k, e)] = e.Value
+				pivotCosts[at] = value
 			}
 		}
 	}
 	free := int32(0)
 	for i := range s.pivots {
 		if v := &s.pivots[i]; v.value != 0 {
-			v.block, v.cost = int32(s.homes[v.block]), pivotCosts[s.entry(int(v.block), model.Entry{I: v.i, J: v.j})]
+			at, _ := s.entry(int(v.block), model.Entry{I: v.i, J: v.j})
+			v.block, v.cost = int32(s.homes[v.block]), pivotCosts[at]
 		} else {
 			*v = pivot{block: int32(len(q.Blocks)), i: free, j: free}
 			free++
@@ -159,9 +173,9 @@ func (s *dualStep) build() {
 	for k, b := range p.Blocks {
 		s.addOwnEntries(q, k)
 		for _, e := range b.A.Entries {
-			if row := s.rowOf[s.entry(k, e)]; row >= 0 {
-				v := s.pivots[e.Row]
-				q.RHS[row] -= v.addTo(&q.Blocks[v.block].A, row, e.Value)
+			if at, value := s.entry(k, e); s.rowOf[at] >= 0 {
+				v, row := s.pivots[e.Row], s.rowOf[at]
+				q.RHS[row] -= v.addTo(&q.Blocks[v.block].A, row, value)
 			}
 		}
 	}
@@ -175,11 +189,21 @@ func (s *dualStep) build() {
 		q.Blocks[k].C.Canonicalize()
 	}
 	s.after, s.checkers = q, [...]*kkt.Checker{kkt.NewChecker(p, s.team, 0), kkt.NewChecker(q, s.team, 0)}
+	return q.Validate() == nil
 }
 
 // addOwnEntries puts S_e into the row of each entry e of block k.
 func (s *dualStep) addOwnEntries(q *model.Problem, k int) {
 	b, at := &s.before.Blocks[k], s.first[k]
+	if d := s.cliques[k]; d != nil {
+		for c := range d.Cliques {
+			a := &q.Blocks[s.homes[k]+c].A
+			d.eachEntry(c, func(i, j int32, number int, sign float64) {
+				a.Entries = append(a.Entries, entryOf(s.rowOf[at+number], i, j, sign/float64(d.parts)))
+			})
+		}
+		return
+	}
 	for j := int32(0); int(j) < b.N && s.homes[k] >= 0; j++ {
 		i := j
 		if b.Kind == model.Semidefinite {
@@ -212,112 +236,3 @@ func (v pivot) addTo(m *model.Map, row int32, weight float64) float64 {
 }
 
 func (s *dualStep) objective() (slope, offset float64) { return -1, s.offset }
-
-func (s *dualStep) restore(ctx context.Context, reduced *model.Solution, kind solutionKind) *model.Solution {
-	sol := s.before.ZeroSolution()
-	sol.Resume = reduced.Resume
-	if kind != multipliers {
-		s.readMultipliers(sol.Y, reduced.Blocks, kind != direction)
-	}
-	if kind == direction {
-		return sol
-	}
-	dual, scale := s.checkers[1].Dual(reduced, kind == multipliers), 1+math.Abs(s.offset-vec.Dot(s.after.RHS, reduced.Y))
-	for k, home := range s.homes {
-		if home >= 0 {
-			sol.Blocks[k] = s.fromSlack(ctx, s.before.Blocks[k].Kind, dual, home, scale/vec.Dot(reduced.Blocks[home].Data, reduced.Blocks[home].Data))
-			continue
-		}
-		for i := range sol.Blocks[k].Data {
-			sol.Blocks[k].Data[i] = -reduced.Y[s.rowOf[s.first[k]+i]]
-		}
-	}
-	return sol
-}
-
-func (s *dualStep) readMultipliers(y []float64, slack []model.Factor, withCosts bool) {
-	s.team.Run(func(part int) {
-		for i, end := par.Span(len(y), part, s.team.Size()); i < end; i++ {
-			v := s.pivots[i]
-			entry := entryAt(slack[v.block], v.i, v.j)
-			switch {
-			case v.value == 0:
-				y[i] = entry
-			case withCosts:
-				y[i] = (v.cost - entry) / v.value
-			default:
-				y[i] = -entry / v.value
-			}
-		}
-	})
-}
-
-// entryAt is X_ij, or x_i.
-func entryAt(x model.Factor, i, j int32) float64 {
-	if x.Rank == 0 {
-		return x.Data[i]
-	}
-	return vec.Dot(rowOf(x, int(i)), rowOf(x, int(j)))
-}
-
-// fromSlack returns the point of the cone that is nearest to block k of S, or nearly so. A shift of the
-// eigenvalues by the tolerance times reach would change the objective by the tolerance.
-func (s *dualStep) fromSlack(ctx context.Context, kind model.Kind, dual kkt.Dual, k int, reach float64) model.Factor {
-	if kind != model.Semidefinite {
-		v := dual.Vector(k)
-		cone.Project(kind, v)
-		return model.Factor{Data: v}
-	}
-	slack := dual.Matrix(k)
-	if n := slack.Order(); n > eigenOrder {
-		shift := shiftShare * s.tol * min(math.Sqrt(slack.SquaredNorm()/float64(n)), kkt.ObjectiveAllowance*reach)
-		if l, err := slack.Cholesky(context.WithoutCancel(ctx), shift); err == nil {
-			return model.Factor{Rank: n, Data: l.Data}
-		}
-	}
-	return positivePart(s.team, slack)
-}
-
-// positivePart factors the projection of a matrix on the semidefinite cone.
-func positivePart(team *par.Team, s *spectrum.Matrix) model.Factor {
-	n := s.Order()
-	values, vectors, err := dense.Eigen(context.Background(), team, dense.View(n, n, n, s.Full()).Clone())
-	first := slices.IndexFunc(values, func(v float64) bool { return v > 0 && v > 1e-15*values[n-1] })
-	if err != nil || first < 0 {
-		return model.Factor{Rank: 1, Data: make([]float64, n)}
-	}
-	for k := first; k < n; k++ {
-		vec.Scale(vectors.Row(k), math.Sqrt(values[k]), vectors.Row(k))
-	}
-	out := model.Factor{Rank: n - first, Data: make([]float64, n*(n-first))}
-	out.Matrix().CopyOf(dense.Trans, vectors.Slice(first, n, 0, n))
-	return out
-}
-
-func (s *dualStep) reduce(sol *model.Solution) *model.Solution {
-	out, dual := s.after.ZeroSolution(), s.checkers[0].Dual(sol, false)
-	out.Resume = sol.Resume
-	for k, b := range s.before.Blocks {
-		if home := s.homes[k]; home >= 0 {
-			out.Blocks[home] = s.fromSlack(context.Background(), b.Kind, dual, k, 0)
-		}
-		for at, v := range sol.Blocks[k].Full() {
-			e := model.Entry{I: int32(at % b.N), J: int32(at % b.N)}
-			if b.Kind == model.Semidefinite {
-				e.I = int32(at / b.N)
-			}
-			if e.I > e.J {
-				e.I, e.J = e.J, e.I
-			}
-			if row := s.rowOf[s.entry(k, e)]; row >= 0 {
-				out.Y[row] -= v
-			}
-		}
-	}
-	for i, v := range s.pivots {
-		if v.value == 0 {
-			out.Blocks[v.block].Data[v.i] = sol.Y[i]
-		}
-	}
-	return out
-}

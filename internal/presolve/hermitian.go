@@ -25,6 +25,14 @@ func (m embedding) vertex(index int32) (vertex, part int32) {
 	return index % m.skip, index / m.skip
 }
 
+// entries is the number of real numbers in a matrix on so many vertices.
+func (m embedding) entries(vertices int) int {
+	if m.parts == 2 {
+		return vertices * vertices
+	}
+	return vertices * (vertices + 1) / 2
+}
+
 // indices lists those of the vertices, each vertex's together.
 func (m embedding) indices(vertices []int32) []int32 {
 	list := make([]int32, 0, len(vertices)*int(m.parts))

@@ -35,18 +35,22 @@ const (
 // Passes lists them in the order in which they run. The last one is left to Decompose.
 var Passes = []Pass{RankOne, Split, Opposites, FarBounds, Faces, Pairs, Dualise, DependentRows, LowRankFaces, Idle, Units, Bounds, Chordal}
 
-// run makes a pass, unless it is turned off or presolve is over.
-func (r *reducer) run(pass Pass) {
-	if r.Status != "" || r.ctx.Err() != nil || slices.Contains(r.Without, pass) {
-		return
-	}
+// allows reports whether a pass may run: it is not turned off, and presolve is not over.
+func (r *reducer) allows(pass Pass) bool {
 	if r.Interior && !slices.Contains([]Pass{RankOne, FarBounds, Faces, DependentRows, Units}, pass) {
-		return // the other ways back lead to the boundary of a cone
+		return false // the other ways back lead to the boundary of a cone
+	}
+	return r.Status == "" && r.ctx.Err() == nil && !slices.Contains(r.Without, pass)
+}
+
+func (r *reducer) run(pass Pass) {
+	if !r.allows(pass) {
+		return
 	}
 	map[Pass]func(){
 		RankOne: r.findRankOnes, Split: r.splitBlocks, Opposites: r.mergeOpposites, FarBounds: r.setAsideFarBounds,
 		Faces: r.removeDiagonalFaces, Pairs: r.mergePairs, Dualise: r.dualise, DependentRows: r.removeDependentRows,
-		LowRankFaces: r.findLowRankFaces, Idle: r.removeUntouched, Units: r.rescale, Bounds: r.findBounds, Chordal: r.decompose,
+		LowRankFaces: r.findLowRankFaces, Idle: r.removeUntouched, Units: r.rescale, Bounds: r.findBounds,
 	}[pass]()
 }
 
@@ -72,26 +76,14 @@ type reducer struct {
 	fittedFor *model.Problem
 }
 
-// Run presolves a valid problem, which it does not change. If the context ends it returns the context's
-// error, with the valid reduction reached so far.
-func Run(ctx context.Context, team *par.Team, p *model.Problem, options Options) (*Reduction, error) {
+// Run presolves a valid problem, which it does not change. If the context ends it returns the
+// valid reduction reached so far.
+func Run(ctx context.Context, team *par.Team, p *model.Problem, options Options) *Reduction {
 	r := &reducer{Reduction: Reduction{Problem: p}, Options: options, ctx: ctx, team: team}
 	for _, pass := range Passes[:len(Passes)-1] {
 		r.run(pass)
 	}
-	return &r.Reduction, ctx.Err()
-}
-
-// Decompose returns the reduction with its sparse blocks replaced by their cliques, or nil if it has none
-// that would gain. That form suits the methods that work on whole matrices.
-func (r *Reduction) Decompose(ctx context.Context, team *par.Team, options Options) *Reduction {
-	next := &reducer{Reduction: *r, Options: options, ctx: ctx, team: team}
-	next.steps, next.Notes = slices.Clip(r.steps), slices.Clip(r.Notes)
-	next.run(Chordal)
-	if next.Problem == r.Problem {
-		return nil
-	}
-	return &next.Reduction
+	return &r.Reduction
 }
 
 // units are those of the current problem.

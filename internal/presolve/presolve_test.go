@@ -2,7 +2,6 @@ package presolve
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -45,10 +44,7 @@ func run(t *testing.T, p *model.Problem) *Reduction {
 		t.Fatal(err)
 	}
 	before := fmt.Sprint(p.Blocks, p.RHS, p.Terms)
-	r, err := Run(t.Context(), nil, p, Options{Tol: tol})
-	if err != nil {
-		t.Fatal(err)
-	}
+	r := Run(t.Context(), nil, p, Options{Tol: tol})
 	if fmt.Sprint(p.Blocks, p.RHS, p.Terms) != before {
 		t.Fatal("the problem was changed")
 	}
@@ -207,10 +203,7 @@ func TestEndedContextLeavesAValidReduction(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	c := mixed().WithCombination(nil)
-	r, err := Run(ctx, nil, c.Problem, Options{Tol: tol})
-	if !errors.Is(err, context.Canceled) {
-		t.Fatal(err)
-	}
+	r := Run(ctx, nil, c.Problem, Options{Tol: tol})
 	wantAnswer(t, "restored", c, c.Problem, r.Restore(ctx, r.Reduce(c.Solution)))
 }
 

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
@@ -22,16 +21,18 @@ type Description struct {
 // Describe presolves p and estimates the memory that a solve would need. A problem whose sizes alone
 // are past maxMemory, if that is not zero, is not presolved.
 func Describe(ctx context.Context, p *model.Problem, maxMemory int64) (Description, error) {
-	if admitToPresolve(p, maxMemory) != nil {
+	if maxMemory > 0 && lowrank.LeastBytes(p) > maxMemory {
 		return Description{Structure: []string{"not examined: past the memory limit"}, Bytes: lowrank.Predict(p, 0).Bytes}, nil
 	}
 	settings := presolve.Options{Tol: DefaultTol}
-	reduction, err := presolve.Run(ctx, nil, p, settings)
-	if err != nil {
+	reduction := presolve.Run(ctx, nil, p, settings)
+	if err := ctx.Err(); err != nil {
 		return Description{}, err
 	}
 	description := Description{Bytes: lowrank.Predict(reduction.Problem, 0).Bytes}
-	reduction = cmp.Or(reduction.Decompose(ctx, nil, settings), reduction)
+	if forms := reduction.Decompose(ctx, nil, settings); len(forms) > 0 {
+		reduction = forms[len(forms)-1]
+	}
 	description.Structure = reduction.Notes
 	if cost, err := ipm.Predict(ctx, reduction.Problem); err == nil {
 		description.RescueBytes = cost.Bytes

@@ -17,6 +17,8 @@ import (
 const (
 	// decomposeWork is that of looking for cliques, for each coefficient and each row of a matrix.
 	decomposeWork stage.Work = 1000
+	// A later form of the problem is worse conditioned, so it is taken only at this share of the cost.
+	formSaving = 0.8
 	// An interior point is worth this much work of the interior-point method, about a minute.
 	interiorWork stage.Work = 1e11
 )
@@ -65,19 +67,20 @@ func (d *driver) predict(ctx context.Context, task schedule.Task, form *presolve
 	if err := admit("the "+string(stages[task].name)+" stage", cost.Bytes, d.options.MaxMemory); err != nil {
 		return err
 	}
-	if known, ok := d.situation.Costs[task]; !ok || cost.Iteration < known.Iteration {
+	if known, ok := d.situation.Costs[task]; !ok || cost.Iteration < formSaving*known.Iteration {
 		d.situation.Costs[task], d.runs[task].reduction = cost, form
 	}
 	return nil
 }
 
-// decompose offers the chordal form of the problem to the stages that work on whole matrices.
+// decompose offers the chordal forms of the problem to the stages that work on whole matrices.
 func (d *driver) decompose(ctx context.Context) {
 	d.situation.Decomposing = 0
-	form := d.reduction.Decompose(ctx, d.verifier.team, d.settings)
-	for task, k := range stages {
-		if form != nil && k.wholeMatrices && d.options.Method.allows(k.name) && d.runs[task].stage == nil {
-			_ = d.predict(ctx, task, form) // if the stage refuses this form, it keeps the one that it has
+	for _, form := range d.reduction.Decompose(ctx, d.verifier.team, d.settings) {
+		for task, k := range stages {
+			if k.wholeMatrices && d.options.Method.allows(k.name) && d.runs[task].stage == nil {
+				_ = d.predict(ctx, task, form) // if the stage refuses this form, it keeps the one that it has
+			}
 		}
 	}
 }

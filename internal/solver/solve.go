@@ -44,11 +44,10 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 // attempt presolves and solves. If presolve assumed something that proved false, it changes the settings and
 // asks for another attempt.
 func attempt(ctx context.Context, p *model.Problem, v *verifier, settings *presolve.Options) (again bool, err error) {
-	reduction, cancelled := presolve.Run(ctx, v.team, p, *settings)
+	reduction := presolve.Run(ctx, v.team, p, *settings)
 	v.result.Presolve, v.farBoundBroken = reduction.Notes, false
 	switch {
-	case cancelled != nil:
-		return false, nil
+	case ctx.Err() != nil:
 	case reduction.Status != "":
 		v.on(reduction).CheckRay(reduction.Status, reduction.Ray)
 		settings.TrustFeasibility, again = !v.farBoundBroken, true
