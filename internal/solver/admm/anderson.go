@@ -55,6 +55,11 @@ func (a *anderson) advance(w, f []float64) {
 	dense.CholeskySolve(system, weights)
 	vec.Scale(weights, -1, weights)
 	inSpans(a.team, a.length, func(lo, hi int) { vec.AddMixed(w[lo:hi], weights, a.successors[lo:], a.length) })
+	// The map is firmly nonexpansive, so every fixed point lies ahead of the last point in the direction f.
+	if vec.Dot(w, f)-vec.Dot(a.lastSuccessor, f)+relaxation*vec.SquaredNorm(f) < 0 {
+		copy(w, a.lastSuccessor)
+		a.extrapolated = false
+	}
 }
 
 // remember puts the latest differences in place of the oldest.

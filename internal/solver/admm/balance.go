@@ -30,6 +30,9 @@ func (b *balance) adapt(found kkt.Residuals) bool {
 		return false
 	}
 	ideal := moveOn(b.lastX, b.x) / moveOn(b.lastS, b.slack) * b.tilt(found)
+	if b.farOff(found) {
+		return false
+	}
 	if !b.problem.Linear() && vec.Norm(b.missed) > unmet*b.residual {
 		ideal = b.step / maxChange
 	}
@@ -40,6 +43,20 @@ func (b *balance) adapt(found kkt.Residuals) bool {
 	}
 	b.setStep(step)
 	return true
+}
+
+// farOff reports whether the iterate is far from a solution without running along a ray: both infeasibilities
+// move the objective by more than itself, and by like amounts. The movements then only show how far there is
+// to go, and a step that followed them would run away.
+func (b *balance) farOff(found kkt.Residuals) bool {
+	primal, dual := b.effects(found)
+	return max(primal, dual) > farEffect && max(primal, dual) < likeEffects*min(primal, dual)
+}
+
+// effects is what the primal and the dual infeasibility each do to the objective, relative to it.
+func (b *balance) effects(found kkt.Residuals) (primal, dual float64) {
+	size := 1 + math.Abs(found.Fval)
+	return math.Abs(vec.Dot(b.cost, b.f)-vec.Dot(b.slack, b.f)) / size, found.Hidden / size
 }
 
 // moveOn sets last to now, and returns the distance between them.
@@ -56,9 +73,9 @@ func (b *balance) tilt(found kkt.Residuals) float64 {
 	if !b.problem.Linear() {
 		return 1
 	}
-	gain := math.Abs(vec.Dot(b.cost, b.f)-vec.Dot(b.slack, b.f)) / (1 + math.Abs(found.Fval))
-	primal := max(found.Pfeas, gain/kkt.ObjectiveAllowance)
-	imbalance := max(found.Dfeas, found.DualGuard/kkt.GuardAllowance) / primal
+	gain, hidden := b.effects(found)
+	primal := max(found.Pfeas, 2*gain/kkt.ObjectiveAllowance)
+	imbalance := max(found.Dfeas, hidden/2/kkt.GuardAllowance) / primal
 	if math.IsNaN(imbalance) {
 		return 1
 	}

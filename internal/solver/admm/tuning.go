@@ -37,6 +37,9 @@ const (
 	minChange, maxChange = 1.4, 10
 	// The ratio of the dual error to the primal one counts up to maxImbalance, and with this power.
 	maxImbalance, tiltPower = 1e4, 0.75
+	// The step rests while an infeasibility moves the objective by farEffect times itself, unless one does so
+	// likeEffects times as much as the other.
+	farEffect, likeEffects = 1, 100
 	// A long step lets a loss hold back the sweeps, so it is cut if they leave this share of the residual.
 	unmet = 0.1
 	// The step stays within stepRange of the first one. Beyond suspectRange the problem may have no solution.
