@@ -1,13 +1,19 @@
 GO ?= go
 export CGO_ENABLED = 0
 
-.PHONY: build test regression bench dist test-slurm test-python test-clients
+.PHONY: build test test-kernels regression bench dist test-slurm test-python test-clients
 
 build:
 	$(GO) build -trimpath -o bin/sdpfplus ./cmd/sdpfplus
 
 test:
 	$(GO) test ./...
+
+# The solver's tests on each narrower kernel; `test` uses the widest that the processor has.
+test-kernels:
+	for kernel in avx2 portable; do \
+		SDPFPLUS_KERNEL=$$kernel $(GO) test -count=1 . ./internal/solver/... ./internal/presolve/... ./internal/kkt/... || exit; \
+	done
 
 # Solves the shipped problems, and fails if a status or an objective is not the known one.
 regression: build

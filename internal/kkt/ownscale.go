@@ -106,13 +106,14 @@ func addTermSizes(sizes []float64, m *model.Map, roots []float64) {
 	}
 }
 
-// diagonalSizes returns, for each diagonal entry of S in block k, the sum of the magnitudes of its terms.
-func (c *Checker) diagonalSizes(k int, s combination) []float64 {
+// diagonalSizes returns, for each diagonal entry of S in block k, the sum of the magnitudes of its terms,
+// and a floor in equilibrated units.
+func (c *Checker) diagonalSizes(k int, s combination, floor float64) []float64 {
 	b, u := &c.blocks[k], c.units()
 	sizes := make([]float64, b.N)
 	for i := range sizes {
 		d := u.Index[k].At(i, 1)
-		sizes[i] = u.Dual / (d * d)
+		sizes[i] = floor / (d * d)
 		if addend := s.addend[k]; addend != nil {
 			sizes[i] += math.Abs(addend[i*(len(addend)-1)/max(1, b.N-1)])
 		}
@@ -131,24 +132,24 @@ func (c *Checker) diagonalSizes(k int, s combination) []float64 {
 }
 
 // slackError bounds −λ_min(E·S·E) over the blocks, where E⁻² is diagonalSizes. A block is examined again
-// only if its least eigenvalue in the file's units leaves room for a value above enough.
-func (c *Checker) slackError(ctx context.Context, a *assessment, enough float64) float64 {
+// only if its depth, which is −λ_min in the file's units, leaves room for a value above enough.
+func (c *Checker) slackError(ctx context.Context, slack combination, depths []float64, floor, enough float64) float64 {
 	each := make([]float64, len(c.blocks))
 	scaledBlocks := make([]*spectrum.Matrix, len(c.blocks))
 	c.units() // before the team reads them
 	c.team.Each(len(c.blocks), func(k, _ int) {
-		if a.depths[k] == 0 {
+		if depths[k] == 0 {
 			return
 		}
-		b, factors := &c.blocks[k], c.diagonalSizes(k, a.slack)
-		each[k] = a.depths[k] / slices.Min(factors)
+		b, factors := &c.blocks[k], c.diagonalSizes(k, slack, floor)
+		each[k] = depths[k] / slices.Min(factors)
 		for i, size := range factors {
 			factors[i] = 1 / math.Sqrt(size)
 		}
 		if b.Kind != model.Semidefinite {
-			each[k] = examineVector(b.Kind, scaleVector(c.vector(k, a.slack), factors), factors).deepest
+			each[k] = examineVector(b.Kind, scaleVector(c.vector(k, slack), factors), factors).deepest
 		} else if each[k] > enough {
-			scaledBlocks[k] = Dual{c, a.slack}.Matrix(k)
+			scaledBlocks[k] = Dual{c, slack}.Matrix(k)
 			scaledBlocks[k].Scale(factors)
 		}
 	})

@@ -27,8 +27,8 @@ type Residuals struct {
 
 	// Guard estimates the relative error of the objective that the measures above can hide; see Sums.
 	Guard float64
-	// DualGuard is the part of it that dual infeasibility alone causes.
-	DualGuard float64
+	// Hidden is what dual infeasibility can take off the dual objective; see Sums.
+	Hidden float64
 
 	// The errors of the worst constraint, of the worst block of S and of the gap, each on its own scale.
 	// SlackError is an upper bound, and is sought only if the point passes every other check.
@@ -120,6 +120,6 @@ func measured(v float64) float64 {
 // WithSlackOf takes what concerns the cone of S from the residuals of the same point on a face.
 func (r Residuals) WithSlackOf(face Residuals) Residuals {
 	r.Dfeas, r.DfeasAccuracy, r.Unproved = max(r.Dfeas, face.Dfeas), face.DfeasAccuracy, face.Unproved
-	r.Guard, r.DualGuard, r.SlackError = face.Guard, face.DualGuard, face.SlackError
+	r.Guard, r.Hidden, r.SlackError = face.Guard, face.Hidden, face.SlackError
 	return r
 }

@@ -34,12 +34,12 @@ func (s Sums) Residuals() Residuals {
 	objectiveError := max(s.Fval-s.Dual+s.Hidden, s.Undershoot()) / (1 + math.Abs(s.Fval))
 	r := Residuals{
 		Fval: s.Fval, Dfval: math.NaN(), Pdgap: math.NaN(), DfeasAccuracy: Estimate,
-		Pfeas:     measured(max(s.Residual/(1+s.RHSNorm), s.SetDistance)),
-		Dfeas:     measured(s.Negative / (1 + s.SlackNorm)),
-		Comp:      measured(math.Abs(s.Inner) / (1 + s.GradientNorm)),
-		DualGuard: measured(s.Hidden / s.GapScale()),
+		Pfeas:  measured(max(s.Residual/(1+s.RHSNorm), s.SetDistance)),
+		Dfeas:  measured(s.Negative / (1 + s.SlackNorm)),
+		Comp:   measured(math.Abs(s.Inner) / (1 + s.GradientNorm)),
+		Hidden: measured(s.Hidden),
 	}
-	r.Guard = measured(max(r.DualGuard, objectiveError*GuardAllowance/ObjectiveAllowance))
+	r.Guard = measured(max(s.Hidden/s.GapScale(), objectiveError*GuardAllowance/ObjectiveAllowance))
 	if s.HasDual {
 		r.Dfval, r.Pdgap = s.Dual, measured(math.Abs(s.Fval-s.Dual)/s.GapScale())
 	}

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/sdpfplus/sdpfplus/internal/presolve"
@@ -89,11 +90,10 @@ func (d *driver) take(ctx context.Context, turn schedule.Turn) error {
 }
 
 func (d *driver) refused(ctx context.Context, task schedule.Task, err error) error {
-	switch {
-	case ctx.Err() != nil:
-	case len(d.situation.Costs) == 1:
+	if len(d.situation.Costs) == 1 && !errors.Is(err, ctx.Err()) {
 		return err
-	case task == schedule.IPM:
+	}
+	if task == schedule.IPM && ctx.Err() == nil {
 		d.result.Warnings = append(d.result.Warnings, "the interior-point stage could not begin: "+err.Error())
 	}
 	return nil

@@ -10,7 +10,7 @@ import (
 )
 
 // unliftedWarning goes with a verdict that rests on a face; see presolve.Reduction.OnFace.
-const unliftedWarning = "the constraints fix part of X at zero exactly, and their multipliers are too large to be represented: " +
+const unliftedWarning = "the constraints fix part of X at zero exactly, and their multipliers cannot be represented: " +
 	"S was checked on the rest, so the saved multipliers do not prove the status on their own"
 
 // verifier measures answers on the original problem, and keeps the best in the result.
@@ -118,7 +118,7 @@ func (f formVerifier) CheckRay(status model.Status, iterate *model.Solution) (do
 	v, tol := f.all, f.all.options.Tol
 	own := v.checker(f.form.Problem)
 	ray, accuracy := own.Ray(v.ctx, status, iterate, tol)
-	if !(accuracy <= roughRay*tol) || own.Refutes(iterate, status, ray) {
+	if !(accuracy <= roughRay*tol) || own.Refutes(iterate, status, ray) || !own.HoldsTermwise(v.ctx, status, ray) {
 		return false
 	}
 	onFace := f.form.ToFace(v.ctx, presolve.Answer{Status: status, Solution: ray})

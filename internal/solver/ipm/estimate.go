@@ -51,8 +51,8 @@ func newResidualEstimate(f *standard.Form, control stage.Control) residualEstima
 		best: point{x: make([]float64, f.Vectors()), y: make([]float64, len(f.B))}, bestError: math.NaN(),
 		tol: control.Tol, rayError: min(rayAccuracy, control.Tol), leastVerified: inf, leastMerit: inf, leastError: inf, leastRay: inf,
 	}
-	homogeneous := vec.Norm(f.B) == 0
-	g.feasibility = !(control.Interior && homogeneous) && !slices.ContainsFunc(f.C, func(c float64) bool { return c != 0 })
+	// With b = 0 too, an interior S is all that there is to find.
+	g.feasibility = (!control.Interior || vec.Norm(f.B) > 0) && !slices.ContainsFunc(f.C, func(c float64) bool { return c != 0 })
 	largest := math.SmallestNonzeroFloat64
 	for i, b := range f.B {
 		g.normB, largest = math.Hypot(g.normB, b*f.RowScale[i]*f.PrimalScale), max(largest, f.RowScale[i])
