@@ -81,7 +81,8 @@ func (p *Problem) WriteSolution(path string, s *Solution, options WriteOptions) 
 	}
 	certificate := options.Result != nil && options.Result.Status.infeasible()
 	if options.Slack && !certificate {
-		if summary.Slack, err = p.Slack(s); err != nil {
+		summary.Slack, err = p.Slack(s)
+		if err != nil {
 			return err
 		}
 	}

@@ -71,7 +71,8 @@ x and y (SeDuMi). The exit code is 0 if it is optimal or proves infeasibility, a
 			}
 			result := newCheckResult(args[0], args[1], tol)
 			if err := result.check(cmd, input.options(cmd)); err != nil {
-				if result.Error = record.Text(err.Error()); output != report.JSON {
+				result.Error = record.Text(err.Error())
+				if output != report.JSON {
 					return err
 				}
 				return errors.Join(err, result.print(cmd, output))

@@ -123,7 +123,8 @@ func features(p *model.Problem) []string {
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		lowRank += len(b.C.LowRank) + len(b.A.LowRank) + len(b.B.LowRank) + len(b.H.LowRank)
-		if faces += min(1, len(b.Face)); b.Bounded() {
+		faces += min(1, len(b.Face))
+		if b.Bounded() {
 			bounded++
 		}
 	}

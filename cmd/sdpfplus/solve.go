@@ -62,7 +62,8 @@ else 0. With --expect: 6 for a mismatch, and failures that were expected do not 
 				return usageError(err)
 			}
 			if s.fromSlurm {
-				if s.shard, err = batch.SlurmShard(os.Getenv, s.output, s.resume); err != nil {
+				s.shard, err = batch.SlurmShard(os.Getenv, s.output, s.resume)
+				if err != nil {
 					return usageError(err)
 				}
 			}

@@ -74,7 +74,8 @@ func (f *solveFlags) addTo(cmd *cobra.Command) {
 	f.jobs, f.shard = 1, batch.Shard{Index: 1, Count: 1}
 	flags.FuncP("jobs", "j", "`count` of problems to solve at once (default 1)", setCount(&f.jobs, maxParallel))
 	flags.Func("shard", "solve only share `I/N` of the problems; \"slurm\" takes it from the job array", func(text string) (err error) {
-		if f.fromSlurm = text == "slurm"; !f.fromSlurm {
+		f.fromSlurm = text == "slurm"
+		if !f.fromSlurm {
 			f.shard, err = batch.ParseShard(text)
 		}
 		return err
@@ -148,7 +149,8 @@ func addReductions(list *record.List[string]) func(string) error {
 
 func setTolerance(value *float64) func(string) error {
 	return func(text string) (err error) {
-		if *value, err = strconv.ParseFloat(text, 64); err != nil || !(*value > 0 && *value < 1) {
+		*value, err = strconv.ParseFloat(text, 64)
+		if err != nil || !(*value > 0 && *value < 1) {
 			return errors.New("give a number between 0 and 1, such as 1e-6")
 		}
 		return nil

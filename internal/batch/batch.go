@@ -73,7 +73,8 @@ func Run(ctx context.Context, plan Plan, monitor Monitor) ([]record.Record, erro
 	}
 	if plan.Output != "" {
 		var err error
-		if r.log, err = record.OpenLog(plan.Output); err != nil {
+		r.log, err = record.OpenLog(plan.Output)
+		if err != nil {
 			return nil, err
 		}
 		defer r.log.Close()

@@ -60,14 +60,16 @@ func (b *bench) run() (err error) {
 	if b.limit <= 0 || b.threads <= 0 {
 		return errors.New("the limit and the number of threads must be positive")
 	}
-	if b.product, err = filepath.Abs(b.product); err != nil {
+	b.product, err = filepath.Abs(b.product)
+	if err != nil {
 		return err
 	}
 	rivals := installed(b.peers())
 	if len(rivals) == 0 {
 		return errors.New("no peer is installed; on Debian: apt-get install coinor-csdp sdpa dsdp libopenblas0-pthread")
 	}
-	if b.scratch, err = os.MkdirTemp("", "sdpfplus-bench"); err != nil {
+	b.scratch, err = os.MkdirTemp("", "sdpfplus-bench")
+	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(b.scratch)

@@ -124,7 +124,8 @@ func label(runs []*Run) {
 		if run.named {
 			continue
 		}
-		if run.Label = short(run); uses[run.Label] > 1 {
+		run.Label = short(run)
+		if uses[run.Label] > 1 {
 			run.Label = run.Files[0]
 		}
 		if len(run.Files) > 1 {

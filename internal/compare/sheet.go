@@ -149,13 +149,15 @@ func (c columns) read(r text.Row, mark rune) (Expectation, error) {
 		}
 	}
 	if cell := r.Cell(c.status); !isBlank(cell) {
-		if e.Status = parseStatus(cell); e.Status == "" {
+		e.Status = parseStatus(cell)
+		if e.Status == "" {
 			return e, fmt.Errorf("%q is not a status: choose from %v", cell, record.Statuses)
 		}
 	}
 	if cell := r.Cell(c.tolerance); !isBlank(cell) {
 		var ok bool
-		if e.Tolerance, _, ok = parseNumber(strings.ReplaceAll(cell, ",", "."), '.'); !ok || e.Tolerance < 0 {
+		e.Tolerance, _, ok = parseNumber(strings.ReplaceAll(cell, ",", "."), '.')
+		if !ok || e.Tolerance < 0 {
 			return e, fmt.Errorf("%q is not a tolerance", cell)
 		}
 	}

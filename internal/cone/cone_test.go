@@ -25,7 +25,8 @@ func TestKnownProjections(t *testing.T) {
 		{model.Rotated, []float64{0, 0, 2}, []float64{1 / math.Sqrt2, 1 / math.Sqrt2, 1}},
 	} {
 		got := slices.Clone(c.v)
-		if Project(c.kind, got); !floats.EqualApprox(got, c.want, 1e-14) {
+		Project(c.kind, got)
+		if !floats.EqualApprox(got, c.want, 1e-14) {
 			t.Errorf("%s %v: got %v, want %v", c.kind, c.v, got, c.want)
 		}
 	}

@@ -137,7 +137,8 @@ func linearSlack(b *model.Block, y []float64, certificate bool) iter.Seq[model.E
 		add(&b.C, func(int) float64 { return 1 })
 	}
 	add(&b.A, func(row int) float64 { return -y[row] })
-	if sum.Canonicalize(); len(sum.LowRank) == 0 {
+	sum.Canonicalize()
+	if len(sum.LowRank) == 0 {
 		return slices.Values(sum.Entries)
 	}
 	full := make([]float64, b.Len())

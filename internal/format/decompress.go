@@ -128,7 +128,8 @@ func (s *stream) unpack(name string) (inner io.Reader, err error) {
 		inner, err = xz.ReaderConfig{DictCap: headSize}.NewReader(newXZGate(s.Reader, s.budget))
 	case "zstd":
 		var d *zstd.Decoder
-		if d, err = zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limit.Window)); err == nil {
+		d, err = zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limit.Window))
+		if err == nil {
 			inner, s.closers = d, append(s.closers, d.IOReadCloser())
 		}
 	default:
@@ -227,7 +228,8 @@ func (g *guard) Read(p []byte) (n int, _ error) {
 		return 0, g.err
 	}
 	n, g.err = g.source.Read(p)
-	if g.count += int64(n); g.layer != "" && g.count > limit.Decompressed {
+	g.count += int64(n)
+	if g.layer != "" && g.count > limit.Decompressed {
 		g.err = fmt.Errorf("the %s data expands to more than the limit of %s", g.layer, machine.FormatSize(limit.Decompressed))
 	} else if g.layer != "" && g.ctx.Err() == nil && !errors.Is(g.err, io.EOF) {
 		g.err = layerError(g.layer, g.err)

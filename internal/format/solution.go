@@ -81,7 +81,8 @@ func (f *SolutionFile) factor(ctx context.Context, block, n int) error {
 	for i := range n {
 		for j := range i + 1 {
 			mean := x.At(i, j)/2 + x.At(j, i)/2
-			if x.Set(i, j, mean); math.IsNaN(mean) || math.IsInf(mean, 0) {
+			x.Set(i, j, mean)
+			if math.IsNaN(mean) || math.IsInf(mean, 0) {
 				return fmt.Errorf("entry (%d, %d) of block %d is %v", i+1, j+1, block+1, mean)
 			}
 		}
@@ -151,7 +152,8 @@ func completed(p *model.Problem, s *model.Solution) *model.Solution {
 	if len(s.Blocks) == 0 {
 		whole.Blocks = make([]model.Factor, len(p.Blocks))
 		for k := range p.Blocks {
-			if whole.Blocks[k].Data = make([]float64, p.Blocks[k].N); p.Blocks[k].Kind == model.Semidefinite {
+			whole.Blocks[k].Data = make([]float64, p.Blocks[k].N)
+			if p.Blocks[k].Kind == model.Semidefinite {
 				whole.Blocks[k].Rank = 1
 			}
 		}

@@ -62,7 +62,8 @@ func randomPoint(p *model.Problem) *model.Solution {
 		if b.Kind == model.Semidefinite {
 			f = model.Factor{Rank: 2 + k, Data: draw(b.N * (2 + k))}
 		}
-		if s.Blocks, s.Identity = append(s.Blocks, f), append(s.Identity, draw(k%2)); b.Bounded() {
+		s.Blocks, s.Identity = append(s.Blocks, f), append(s.Identity, draw(k%2))
+		if b.Bounded() {
 			s.Bound = append(s.Bound, slices.Repeat(draw(1), b.Len()))
 		}
 	}

@@ -26,7 +26,8 @@ func ReadQAPLIB(r io.Reader) (Assignment, error) {
 	}
 	err = in.eachLine(func(words []string) (err error) {
 		if n == 0 {
-			if n, err = in.integer(words[0], "the order", 1, math.MaxInt16); err != nil {
+			n, err = in.integer(words[0], "the order", 1, math.MaxInt16)
+			if err != nil {
 				return err
 			}
 			words = words[1:]

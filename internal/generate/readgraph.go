@@ -61,16 +61,19 @@ func (f *graphFile) parseLine(words []string) error {
 }
 
 func (f *graphFile) parseHeader(words []string) (err error) {
-	if f.dimacs = words[0] == "p" && len(words) == 4; f.dimacs {
+	f.dimacs = words[0] == "p" && len(words) == 4
+	if f.dimacs {
 		words = words[2:]
 	}
 	if len(words) != 2 {
 		return errors.New(`expected the numbers of vertices and edges, as "n m" (Gset) or "p edge n m" (DIMACS)`)
 	}
-	if f.N, err = f.integer(words[0], "the number of vertices", 1, math.MaxInt32); err != nil {
+	f.N, err = f.integer(words[0], "the number of vertices", 1, math.MaxInt32)
+	if err != nil {
 		return err
 	}
-	if f.declared, err = f.integer(words[1], "the number of edges", 0, math.MaxInt32); err != nil {
+	f.declared, err = f.integer(words[1], "the number of edges", 0, math.MaxInt32)
+	if err != nil {
 		return err
 	}
 	return f.budget.allow(2 * (float64(f.N) + float64(f.declared)))

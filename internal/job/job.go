@@ -130,7 +130,8 @@ func (r *run) options(in input) sdpfplus.Options {
 	}
 	reading, due := time.Since(r.began), time.Duration(0)
 	options.Progress = func(at sdpfplus.Progress) {
-		if at.Elapsed += reading; at.Elapsed >= due {
+		at.Elapsed += reading
+		if at.Elapsed >= due {
 			due = at.Elapsed + r.ProgressEvery
 			r.observer.Progress(at)
 		}

@@ -237,7 +237,8 @@ func TestGuardStopsFalseOptima(t *testing.T) {
 		if r.Optimal(tol) {
 			t.Errorf("%s: %+v", name, r)
 		}
-		if r.Guard, r.RowError = 0, 0; !r.Optimal(tol) {
+		r.Guard, r.RowError = 0, 0
+		if !r.Optimal(tol) {
 			t.Errorf("%s fails even the paper's rule: %+v", name, r)
 		}
 	}
@@ -251,7 +252,8 @@ func TestPfeasCoversSetsAndCones(t *testing.T) {
 		"face-8":     func(p *model.Problem) { p.Blocks[0].Face[0][0] = 2 },
 	} {
 		c := general(name)
-		if spoil(c.Problem); measure(t, c).Pfeas < 0.01 {
+		spoil(c.Problem)
+		if measure(t, c).Pfeas < 0.01 {
 			t.Errorf("%s: %+v", name, measure(t, c))
 		}
 	}

@@ -75,7 +75,8 @@ func (q cones) recede(d []float64) { q.project(d) }
 
 func (q cones) support(mu []float64) float64 {
 	for _, c := range q {
-		if cone.Project(c.Kind, mu[:c.N]); c.Kind == model.Free {
+		cone.Project(c.Kind, mu[:c.N])
+		if c.Kind == model.Free {
 			clear(mu[:c.N])
 		}
 		mu = mu[c.N:]
@@ -96,7 +97,8 @@ func (o oracle) project(v []float64) { o(v) }
 func (o oracle) probe(d []float64) (z []float64, reach float64) {
 	z = make([]float64, len(d))
 	o(z)
-	if reach = far * (1 + vec.Norm(z)); vec.Norm(d) > 0 {
+	reach = far * (1 + vec.Norm(z))
+	if vec.Norm(d) > 0 {
 		reach /= vec.Norm(d)
 	}
 	vec.Scale(z, reach, d)
@@ -211,7 +213,8 @@ func (m membership) measure() (e setError) {
 	}
 	m.project(z)
 	vec.Combine(z, 1, v, -1, z)
-	if e.distance = vec.Norm(z) / size; opaque {
+	e.distance = vec.Norm(z) / size
+	if opaque {
 		e.slackness = vec.Dot(m.multiplier, z)
 		return e
 	}

@@ -49,7 +49,8 @@ type Solution struct {
 func (p *Problem) ZeroSolution() *Solution {
 	sol := &Solution{Blocks: make([]Factor, len(p.Blocks)), Y: make([]float64, len(p.RHS))}
 	for k := range p.Blocks {
-		if sol.Blocks[k].Data = make([]float64, p.Blocks[k].N); p.Blocks[k].Kind == Semidefinite {
+		sol.Blocks[k].Data = make([]float64, p.Blocks[k].N)
+		if p.Blocks[k].Kind == Semidefinite {
 			sol.Blocks[k].Rank = 1
 		}
 	}

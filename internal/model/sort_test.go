@@ -17,7 +17,8 @@ func TestSortEntriesIsAStableSort(t *testing.T) {
 				}
 				want := slices.Clone(entries)
 				slices.SortStableFunc(want, CompareEntries)
-				if SortEntries(entries); !slices.Equal(entries, want) {
+				SortEntries(entries)
+				if !slices.Equal(entries, want) {
 					t.Errorf("%d entries in %d rows of order %d are sorted wrongly", count, rows, order)
 				}
 			}

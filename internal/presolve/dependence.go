@@ -55,7 +55,8 @@ func findDependence(ctx context.Context, team *par.Team, rows table) dependence 
 		return dependence{}
 	}
 	d.gram = sparse.NewCholesky(symbolic)
-	if _, err = d.gram.FactorSkipping(ctx, team, values, 0, slices.Repeat([]float64{pivotFloor}, len(d.rows))); err != nil {
+	_, err = d.gram.FactorSkipping(ctx, team, values, 0, slices.Repeat([]float64{pivotFloor}, len(d.rows)))
+	if err != nil {
 		return dependence{}
 	}
 	d.verify(d.gram.Skipped())
@@ -111,7 +112,8 @@ func (d *dependence) verify(candidates []int) {
 			weights[i] = 1 + rng.Float64()
 		}
 		size := vec.Norm(weights)
-		if d.cancel(weights); vec.Norm(d.combine(weights)) <= dependentDistance*size {
+		d.cancel(weights)
+		if vec.Norm(d.combine(weights)) <= dependentDistance*size {
 			d.dependent = append(d.dependent, group...)
 		} else if len(group) > 1 {
 			groups = append(groups, group[:len(group)/2], group[len(group)/2:])

@@ -165,7 +165,8 @@ func (r *reducer) factor(part model.Map, scale float64, seen []bool, most int) (
 	}
 	for _, term := range part.LowRank {
 		v := make([]float64, len(seen))
-		if vec.Scale(v, math.Sqrt(scale*term.Weight), term.Vector); vec.Norm(v) > 0 {
+		vec.Scale(v, math.Sqrt(scale*term.Weight), term.Vector)
+		if vec.Norm(v) > 0 {
 			vectors = append(vectors, v)
 		}
 	}
@@ -191,7 +192,8 @@ func (r *reducer) factorEntries(entries []model.Entry, support []int32, scale fl
 	for _, e := range entries {
 		i, _ := slices.BinarySearch(support, e.I)
 		j, _ := slices.BinarySearch(support, e.J)
-		if a.Set(j, i, scale*e.Value/roots[i]/roots[j]); !(math.Abs(a.At(j, i)) <= 1+factorError) {
+		a.Set(j, i, scale*e.Value/roots[i]/roots[j])
+		if !(math.Abs(a.At(j, i)) <= 1+factorError) {
 			return f, false
 		}
 	}
@@ -232,7 +234,8 @@ func (f *faceStep) apply(p *model.Problem, chosen []bool) bool {
 			faced.Blocks[k].Face = append(faced.Blocks[k].Face, basis.Row(c))
 		}
 	}
-	if f.rows = countTrue(chosen); f.rows == 0 {
+	f.rows = countTrue(chosen)
+	if f.rows == 0 {
 		return false
 	}
 	f.before, f.rearrangement = p, rearrange(faced, chosen, labels)

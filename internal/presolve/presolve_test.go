@@ -29,7 +29,8 @@ const mixedShape = "f3 l5 s7 m14"
 // shape describes the blocks, a face of k vectors as "/k", and the number of rows.
 func shape(p *model.Problem) (text string) {
 	for _, b := range p.Blocks {
-		if text += fmt.Sprintf("%s%d", b.Kind, b.N); len(b.Face) > 0 {
+		text += fmt.Sprintf("%s%d", b.Kind, b.N)
+		if len(b.Face) > 0 {
 			text += fmt.Sprint("/", len(b.Face))
 		}
 		text += " "

@@ -36,7 +36,8 @@ func (r *reducer) findRankOnes() {
 					return
 				}
 				if split, ok := splitRankOne(part.Entries, b.N); ok {
-					if found[row] = split; len(split.Entries) == 0 {
+					found[row] = split
+					if len(split.Entries) == 0 {
 						pure++
 					} else {
 						mixed++

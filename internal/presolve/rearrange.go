@@ -37,7 +37,8 @@ func rearrange(p *model.Problem, drop []bool, labels [][]label) *rearrangement {
 	if slices.Contains(drop, true) {
 		a.rows, q.RHS = make([]int32, len(drop)), nil
 		for i, dropped := range drop {
-			if a.rows[i] = -1; !dropped {
+			a.rows[i] = -1
+			if !dropped {
 				a.rows[i], q.RHS = int32(len(q.RHS)), append(q.RHS, p.RHS[i])
 			}
 		}
@@ -106,12 +107,14 @@ func (a *rearrangement) placeBlocks(labels [][]label) {
 func (a *rearrangement) renumber(m *model.Map) *model.Map {
 	out := &model.Map{Entries: make([]model.Entry, 0, len(m.Entries))}
 	for _, e := range m.Entries {
-		if e.Row = a.rows[e.Row]; e.Row >= 0 {
+		e.Row = a.rows[e.Row]
+		if e.Row >= 0 {
 			out.Entries = append(out.Entries, e)
 		}
 	}
 	for _, part := range m.LowRank {
-		if part.Row = int(a.rows[part.Row]); part.Row >= 0 {
+		part.Row = int(a.rows[part.Row])
+		if part.Row >= 0 {
 			out.LowRank = append(out.LowRank, part)
 		}
 	}

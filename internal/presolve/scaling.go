@@ -124,7 +124,8 @@ func (s scaleStep) convert(sol *model.Solution, power func(d float64) float64) *
 	for k, x := range sol.Blocks {
 		out.Blocks[k].Data = make([]float64, len(x.Data))
 		for i, d := range s.scales[k] {
-			if d = power(d); x.Rank == 0 {
+			d = power(d)
+			if x.Rank == 0 {
 				d *= d
 			}
 			vec.Scale(rowOf(out.Blocks[k], i), d, rowOf(x, i))

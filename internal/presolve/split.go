@@ -13,7 +13,8 @@ func (r *reducer) splitBlocks() {
 	labels, count := make([][]label, len(p.Blocks)), 0
 	for k, b := range p.Blocks {
 		if b.Kind == model.Semidefinite && movable(p, k) {
-			if labels[k] = components(b.N, p.Maps(k)); labels[k] != nil {
+			labels[k] = components(b.N, p.Maps(k))
+			if labels[k] != nil {
 				count++
 			}
 		}
@@ -48,7 +49,8 @@ func components(n int, maps []*model.Map) []label {
 	}
 	labels := make([]label, n)
 	for i := range labels {
-		if labels[i] = sets.root(int32(i)); sets[labels[i]] == -1 {
+		labels[i] = sets.root(int32(i))
+		if sets[labels[i]] == -1 {
 			labels[i] = toNonnegative
 		}
 	}
@@ -78,7 +80,8 @@ func (f forest) root(i int32) int32 {
 
 // join unites two sets and returns the size of the union.
 func (f forest) join(i, j int32) int32 {
-	if i, j = f.root(i), f.root(j); f[i] > f[j] {
+	i, j = f.root(i), f.root(j)
+	if f[i] > f[j] {
 		i, j = j, i
 	}
 	if i != j {

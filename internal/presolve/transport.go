@@ -109,7 +109,8 @@ func (a *rearrangement) reduce(sol *model.Solution) *model.Solution {
 			a.deal(k, sol.Blocks[k], out.Blocks)
 			continue
 		}
-		if out.Blocks[home] = sol.Blocks[k]; out.Bound != nil {
+		out.Blocks[home] = sol.Blocks[k]
+		if out.Bound != nil {
 			out.Bound[home] = sol.Bound[k]
 		}
 		if out.Identity != nil {

@@ -83,7 +83,8 @@ func (r *reducer) descent(b *model.Block, idle []int) (direction []float64, know
 		direction[i] = -cost[i]
 	}
 	size := vec.Norm(direction)
-	if cone.Project(b.Kind, direction); vec.Norm(direction) <= costRounding*size {
+	cone.Project(b.Kind, direction)
+	if vec.Norm(direction) <= costRounding*size {
 		return nil, true
 	}
 	return direction, true

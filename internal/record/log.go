@@ -26,11 +26,13 @@ func OpenLog(path string) (*Log, error) {
 	log := &Log{path: path}
 	var err error
 	if info, statErr := os.Stat(path); statErr == nil && info.Mode().IsRegular() {
-		if log.original, err = os.ReadFile(path); err != nil {
+		log.original, err = os.ReadFile(path)
+		if err != nil {
 			return nil, err
 		}
 	}
-	if log.Earlier, err = Parse(path, log.original); err != nil {
+	log.Earlier, err = Parse(path, log.original)
+	if err != nil {
 		return nil, fmt.Errorf("%w; it has been left as it is", err)
 	}
 	return log, log.open()
@@ -60,7 +62,8 @@ func (l *Log) Retain(keep []bool) (backup string, err error) {
 		return "", nil
 	}
 	if losing {
-		if backup, err = atomicfile.Backup(l.path); err != nil {
+		backup, err = atomicfile.Backup(l.path)
+		if err != nil {
 			return "", err
 		}
 	}

@@ -51,7 +51,8 @@ func TestADMMSolvesWhatItAccepts(t *testing.T) {
 			wantOptimum(t, c, result)
 			solved++
 			again := mustSolve(t, c.Problem, solver.Options{Method: solver.ADMM, Start: result.Solution, Tol: 1e-5})
-			if wantOptimum(t, c, again); len(again.Stages) > 0 && again.Stages[0].Account.Iterations > 1 {
+			wantOptimum(t, c, again)
+			if len(again.Stages) > 0 && again.Stages[0].Account.Iterations > 1 {
 				t.Errorf("%d iterations from the solution", again.Stages[0].Account.Iterations)
 			}
 		})
@@ -130,7 +131,8 @@ func TestADMMIsLeftOutWhereItIsNotAllowed(t *testing.T) {
 	}
 	for _, options := range []solver.Options{{Method: solver.SDPFPlus}, {MaxMemory: cost.Bytes - 1}} {
 		result := mustSolve(t, c.Problem, options)
-		if wantOptimum(t, c, result); strings.Contains(stageNames(result), "admm") {
+		wantOptimum(t, c, result)
+		if strings.Contains(stageNames(result), "admm") {
 			t.Errorf("%+v ran %s", options, stageNames(result))
 		}
 	}
@@ -149,7 +151,8 @@ func TestADMMResumesFromItsCheckpoint(t *testing.T) {
 		t.Fatalf("%s, with the checkpoint %+v", stopped.Status, saved.Resume)
 	}
 	result := mustSolve(t, c.Problem, solver.Options{Start: saved})
-	if wantOptimum(t, c, result); stageNames(result) != "admm" || result.Stages[0].Account.Iterations >= whole {
+	wantOptimum(t, c, result)
+	if stageNames(result) != "admm" || result.Stages[0].Account.Iterations >= whole {
 		t.Errorf("%d iterations in all, and after resuming %+v", whole, result.Stages)
 	}
 

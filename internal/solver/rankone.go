@@ -43,7 +43,8 @@ func dominantColumn(r dense.Matrix) []float64 {
 	longest, most, trace := 0, 0.0, 0.0
 	for i := range r.Rows {
 		squared := vec.Dot(r.Row(i), r.Row(i))
-		if trace += squared; squared > most {
+		trace += squared
+		if squared > most {
 			longest, most = i, squared
 		}
 	}

@@ -68,7 +68,8 @@ func (p Process) CSDP(ctx context.Context, args []string) int {
 		}
 	}
 	if len(args) > 2 {
-		if r.start, err = format.ReadSolution(ctx, args[2], problem); err != nil {
+		r.start, err = format.ReadSolution(ctx, args[2], problem)
+		if err != nil {
 			return p.fail(csdpBadStart, err)
 		}
 	}

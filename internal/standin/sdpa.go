@@ -79,7 +79,8 @@ func parseSDPAArguments(args []string) (a sdpaArguments, err error) {
 		return a, errors.New("give a problem file and an output file")
 	}
 	if threads != "" {
-		if a.threads, err = parseCount(threads); err != nil {
+		a.threads, err = parseCount(threads)
+		if err != nil {
 			return a, fmt.Errorf("-numThreads: %w", err)
 		}
 	}

@@ -76,7 +76,8 @@ func complementaryPair(rng *rand.Rand, shape Shape) (model.Factor, []model.Entry
 	switch shape.Kind {
 	case model.Nonnegative:
 		for i := range x {
-			if x[i] = 0.5 + math.Abs(x[i]); i%3 != 0 {
+			x[i] = 0.5 + math.Abs(x[i])
+			if i%3 != 0 {
 				x[i], s[i] = 0, x[i]
 			}
 		}

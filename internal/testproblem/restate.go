@@ -110,10 +110,12 @@ func (c Case) Rescaled(rng *rand.Rand, rowDecades, unitDecades float64) Case {
 	for k, b := range p.Blocks {
 		roots, x := make([]float64, b.N), out.Solution.Blocks[k]
 		for i := range roots {
-			if roots[i] = draw(unitDecades / 2); round(b.Kind) {
+			roots[i] = draw(unitDecades / 2)
+			if round(b.Kind) {
 				roots[i] = roots[0]
 			}
-			if floats.Scale(1/roots[i], rowOf(x, i)); x.Rank == 0 {
+			floats.Scale(1/roots[i], rowOf(x, i))
+			if x.Rank == 0 {
 				x.Data[i] /= roots[i]
 			}
 		}
@@ -196,7 +198,8 @@ func (c Case) Joined() Case {
 		}
 		for i := range b.N {
 			row := make([]float64, x.Rank)
-			if copy(row, rowOf(part, i)); part.Rank == 0 {
+			copy(row, rowOf(part, i))
+			if part.Rank == 0 {
 				row[0] = math.Sqrt(row[0])
 			}
 			x.Data = append(x.Data, row...)
@@ -220,7 +223,8 @@ func (c Case) Padded(rng *rand.Rand, k int, chained bool) Case {
 	for i := range b.N {
 		b.C.Entries = append(b.C.Entries, Entry(0, i, last, rng.NormFloat64()))
 	}
-	if b.A.Entries = append(b.A.Entries, Entry(row, last, last, -3)); chained {
+	b.A.Entries = append(b.A.Entries, Entry(row, last, last, -3))
+	if chained {
 		b.A.Entries = append(b.A.Entries, Entry(row, 0, last-1, 1))
 	}
 	return out.finished(c)

@@ -103,7 +103,8 @@ func (u *Units) findPeaks(p *model.Problem) {
 		for k := range p.Blocks {
 			d := u.Index[k]
 			EachSize(Maps(&p.Blocks[k])[kind], func(row, i, j int32, size float64) {
-				if size *= d.At(int(i), 1) * d.At(int(j), 1); size > peaks[row] {
+				size *= d.At(int(i), 1) * d.At(int(j), 1)
+				if size > peaks[row] {
 					peaks[row] = size
 				}
 			})

@@ -120,7 +120,8 @@ func (t target) write(fill func(io.Writer) error) error {
 	if err == nil && t.earlier != nil {
 		err = file.Sync() // worth its time only when a power cut could cost the earlier file
 	}
-	if err = errors.Join(err, file.Close()); err != nil {
+	err = errors.Join(err, file.Close())
+	if err != nil {
 		return err
 	}
 	return Rename(file.Name(), t.path)

@@ -37,7 +37,8 @@ func (c *cellReader) fields(g *group, v value, merge func(a, b float64) (float64
 				f[i*n+j], f[j*n+i] = merge(f[i*n+j], f[j*n+i])
 			}
 		}
-		if fields[k] = f; !slices.ContainsFunc(f, func(x float64) bool { return x != f[0] }) {
+		fields[k] = f
+		if !slices.ContainsFunc(f, func(x float64) bool { return x != f[0] }) {
 			fields[k] = model.Field{f[0]}
 		}
 	}
@@ -143,10 +144,12 @@ func (c *cellReader) linearTerm(v value, term model.Term) (err error) {
 	if !v.field("block").Empty() || !v.field("H").Empty() {
 		return fmt.Errorf("%s has Tt as well as block or H; a term is either linear or entrywise", v.name)
 	}
-	if term.Target, err = v.field("target").vector(c.budget); err != nil {
+	term.Target, err = v.field("target").vector(c.budget)
+	if err != nil {
 		return err
 	}
-	if term.T, term.Rows, err = c.sizedOperator(v.field("Tt"), v.field("target")); err == nil && term.Rows == 0 {
+	term.T, term.Rows, err = c.sizedOperator(v.field("Tt"), v.field("target"))
+	if err == nil && term.Rows == 0 {
 		return fmt.Errorf("every block of %s is empty", v.field("Tt").name)
 	}
 	c.problem.Terms = append(c.problem.Terms, term)

@@ -35,7 +35,8 @@ func TestMirrorsChangeOnlyTheWork(t *testing.T) {
 		}
 		want := model.Map{Entries: given}
 		want.Canonicalize()
-		if got.Canonicalize(); !reflect.DeepEqual(got, want) {
+		got.Canonicalize()
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("trial %d: got %v, want %v", trial, got, want)
 		}
 	}

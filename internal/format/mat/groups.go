@@ -21,7 +21,8 @@ func newGroup(blocks []model.Block, first, count int) group {
 	for k := first; k < first+count; k++ {
 		n := blocks[k].N
 		g.rows = append(g.rows, g.rows.size()+n)
-		if g.matrix = blocks[k].Kind == model.Semidefinite; g.matrix {
+		g.matrix = blocks[k].Kind == model.Semidefinite
+		if g.matrix {
 			n = triangle(n)
 		}
 		g.svec = append(g.svec, min(g.svec.size()+n, math.MaxInt64/2))

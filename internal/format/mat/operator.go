@@ -119,7 +119,8 @@ func (c *cellReader) sizedOperator(v value, vectors ...value) (maps []model.Map,
 		}
 	}
 	if rows == 0 {
-		if rows, err = c.countRows(v); err != nil {
+		rows, err = c.countRows(v)
+		if err != nil {
 			return nil, 0, err
 		}
 	}

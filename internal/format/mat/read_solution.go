@@ -183,7 +183,8 @@ func (r *solutionReader) factor(f model.FileBlock, g *group, v value) error {
 		part, i := g.rows.find(e.Row)
 		column, _ := slices.BinarySearch(used[part], e.Col)
 		b := &blocks[part]
-		if b.Data[i*b.Rank+column] = e.Real; f.Hermitian {
+		b.Data[i*b.Rank+column] = e.Real
+		if f.Hermitian {
 			b.Data[(v.Rows+i)*b.Rank+column] = e.Imag
 		}
 	}
@@ -237,7 +238,8 @@ func (r *solutionReader) multipliers() (err error) {
 		re = append(re, model.Field(im).At(row, 0))
 	}
 	r.solution.Y = re
-	if r.solution.Inequality, err = r.file.field("y_inequality").vector(r.budget); err != nil {
+	r.solution.Inequality, err = r.file.field("y_inequality").vector(r.budget)
+	if err != nil {
 		return err
 	}
 	r.solution.Conic, err = r.file.field("y_conic").vector(r.budget)

@@ -63,7 +63,8 @@ func (c *cellReader) refuseHandles() error {
 
 func (c *cellReader) equalities() (err error) {
 	b := c.scope.field("b")
-	if c.problem.RHS, err = b.vector(c.budget); err != nil {
+	c.problem.RHS, err = b.vector(c.budget)
+	if err != nil {
 		return err
 	}
 	at := c.scope.either("At", "Avec", "A")
@@ -112,7 +113,8 @@ func (c *cellReader) inequalities() error {
 	case l.Empty() && u.Empty():
 		return fmt.Errorf("%s comes without bounds; add l, u or both", bt.name)
 	}
-	if c.problem.Lower, err = c.filled(l, rows, math.Inf(-1)); err != nil {
+	c.problem.Lower, err = c.filled(l, rows, math.Inf(-1))
+	if err != nil {
 		return err
 	}
 	c.problem.Upper, err = c.filled(u, rows, math.Inf(1))
@@ -134,7 +136,8 @@ func (c *cellReader) conic() error {
 	if z := q.field("z"); !z.isZero() {
 		return fmt.Errorf("%s asks for zero or Hermitian cones; the fields of %s are l, q and r", z.name, q.name)
 	}
-	if c.problem.Cones, err = c.cones(q); err != nil {
+	c.problem.Cones, err = c.cones(q)
+	if err != nil {
 		return err
 	}
 	c.problem.Offset, err = c.filled(h, rows, 0)

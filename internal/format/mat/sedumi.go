@@ -166,7 +166,8 @@ func (r *reader) rightHandSide(b value, m int, ycomplex value, x *unknowns) ([]f
 		}
 		re, im = make([]float64, m), nil
 	}
-	if x.complexRows, err = r.indices(ycomplex, m); err != nil {
+	x.complexRows, err = r.indices(ycomplex, m)
+	if err != nil {
 		return nil, err
 	}
 	for _, row := range x.complexRows {

@@ -43,7 +43,8 @@ func (r *reader) newUnknowns(k value) (*unknowns, error) {
 	vectors := 0
 	for i, c := range cones {
 		x.blocks[i], x.files[i] = model.Block{Kind: c.Kind, N: c.N}, model.FileBlock{First: i, Count: 1}
-		if x.positions = append(x.positions, x.positions.size()+x.blocks[i].Len()); x.positions.size() > math.MaxInt32 {
+		x.positions = append(x.positions, x.positions.size()+x.blocks[i].Len())
+		if x.positions.size() > math.MaxInt32 {
 			return nil, fmt.Errorf("%s describes more variables than the %d that a MAT matrix can index", k.name, math.MaxInt32)
 		}
 		if c.Kind != model.Semidefinite {
@@ -76,7 +77,8 @@ func (x *unknowns) makeComplex(position int) {
 	home := block
 	kind := x.cones[block].Kind
 	if underNorm := kind == model.SecondOrder && offset >= 1 || kind == model.Rotated && offset >= 2; !underNorm {
-		if home = len(x.cones); home == len(x.blocks) {
+		home = len(x.cones)
+		if home == len(x.blocks) {
 			x.blocks = append(x.blocks, model.Block{Kind: model.Free})
 		}
 	}
@@ -94,7 +96,8 @@ func (x *unknowns) add(add adder, row, position int, re, im float64, complexRow 
 	}
 	f := &x.files[block]
 	if re != 0 {
-		if add(block, row, i, j, re); f.Hermitian {
+		add(block, row, i, j, re)
+		if f.Hermitian {
 			add(block, row, n+i, n+j, re)
 		}
 	}

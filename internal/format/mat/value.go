@@ -103,11 +103,13 @@ func (v value) parts(budget *limit.Budget) (re, im []float64, err error) {
 	if err := reserveFull(budget, v.Len()); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", v.name, err)
 	}
-	if re = make([]float64, v.Len()); v.Imag != nil {
+	re = make([]float64, v.Len())
+	if v.Imag != nil {
 		im = make([]float64, v.Len())
 	}
 	for e := range v.Nonzeros() {
-		if re[e.Row+e.Col*v.Rows] += e.Real; im != nil {
+		re[e.Row+e.Col*v.Rows] += e.Real
+		if im != nil {
 			im[e.Row+e.Col*v.Rows] += e.Imag
 		}
 	}

@@ -141,7 +141,8 @@ func (w *cellWriter) costs() *matfile.Array {
 		for part := range g.count() {
 			start := int32(g.rows[part])
 			for _, e := range mirrored(w.problem.Blocks[g.first+part].C.Entries) {
-				if e.I += start; g.matrix {
+				e.I += start
+				if g.matrix {
 					e.Row = start + e.J
 				}
 				stored = append(stored, e)

@@ -19,7 +19,8 @@ func WriteSeDuMi(out io.Writer, p *model.Problem) error {
 		for k := range p.Blocks {
 			if b := &p.Blocks[k]; b.Kind == kind {
 				order, cones = append(order, b), append(cones, model.Cone{Kind: kind, N: b.N})
-				if n += b.Len(); n > math.MaxInt32 {
+				n += b.Len()
+				if n > math.MaxInt32 {
 					return fmt.Errorf("the SeDuMi layout cannot hold more than %d variables, and a block of order n has n²", math.MaxInt32)
 				}
 			}
@@ -37,7 +38,8 @@ func WriteSeDuMi(out io.Writer, p *model.Problem) error {
 func stacked(blocks []*model.Block, rows, cols int, of func(*model.Block) []model.Entry) *matfile.Array {
 	lists := make([][]model.Entry, len(blocks))
 	for k, b := range blocks {
-		if lists[k] = of(b); b.Kind == model.Semidefinite {
+		lists[k] = of(b)
+		if b.Kind == model.Semidefinite {
 			lists[k] = mirrored(lists[k])
 		}
 	}

@@ -191,7 +191,8 @@ func packBlocks(p *model.Problem, of func(block int) []float64, factors bool) *m
 		parts, present := make([]*matfile.Array, f.Count), false
 		for part := range parts {
 			b, values := &p.Blocks[f.First+part], of(f.First+part)
-			if present = present || len(values) > 0; len(values) == 0 && f.Count > 1 {
+			present = present || len(values) > 0
+			if len(values) == 0 && f.Count > 1 {
 				values = make([]float64, b.Len())
 			}
 			parts[part] = &matfile.Array{Rows: b.N, Cols: len(values) / b.N, Real: values, ByRows: factors}

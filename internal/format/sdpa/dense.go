@@ -33,7 +33,8 @@ func looksSparse(text []byte) bool {
 		} else {
 			votes++
 		}
-		if lines++; lines == sampledLines {
+		lines++
+		if lines == sampledLines {
 			break
 		}
 	}
@@ -117,7 +118,8 @@ func (d *denseReader) checkMirror(group []model.Entry, value float64) error {
 
 func (d *denseReader) step() {
 	b := d.shape.blocks[d.block]
-	if d.j++; b.diagonal {
+	d.j++
+	if b.diagonal {
 		d.i++
 	} else if d.j == b.order {
 		d.i, d.j = d.i+1, 0
@@ -126,7 +128,8 @@ func (d *denseReader) step() {
 		return
 	}
 	d.i, d.j = 0, 0
-	if d.block++; int(d.block) == len(d.shape.blocks) {
+	d.block++
+	if int(d.block) == len(d.shape.blocks) {
 		d.matrix, d.block = d.matrix+1, 0
 	}
 }

@@ -61,7 +61,8 @@ func (p *piece) blockOf(k int) int32 {
 func (p *piece) parse(s *shape) {
 	count, skipped := 0, 0
 	for at := 0; ; {
-		if count, at = p.parsePlain(s, count, at); at == len(p.text) {
+		count, at = p.parsePlain(s, count, at)
+		if at == len(p.text) {
 			break
 		}
 		line := p.firstLine + count + skipped

@@ -49,7 +49,8 @@ func (t *table) group(ctx context.Context, o Options) ([][]model.Entry, repeats,
 		}
 		model.SortEntries(entries)
 		var err error
-		if groups[block], err = t.mergeRepeats(entries, int32(block), o.SumDuplicates, &seen); err != nil {
+		groups[block], err = t.mergeRepeats(entries, int32(block), o.SumDuplicates, &seen)
+		if err != nil {
 			return nil, seen, err
 		}
 	}
@@ -126,7 +127,8 @@ func (t *table) mergeRepeats(entries []model.Entry, block int32, sum bool, seen 
 		case !samePosition(last, e):
 			kept = append(kept, *e)
 		case sum:
-			if last.Value += e.Value; math.IsInf(last.Value, 0) {
+			last.Value += e.Value
+			if math.IsInf(last.Value, 0) {
 				first, _ := t.linesOf(*e, block)
 				return nil, atLine(first, errors.New("the sum of this entry and its repeats is too large for double precision"))
 			}
@@ -136,7 +138,8 @@ func (t *table) mergeRepeats(entries []model.Entry, block int32, sum bool, seen 
 				"position (%d, %d) of matrix %d, block %d, is %v here but %v on line %d; remove one, or add them up with --duplicates sum",
 				e.I+1, e.J+1, e.Row, block+1, e.Value, last.Value, first))
 		default:
-			if seen.count++; seen.count == 1 {
+			seen.count++
+			if seen.count == 1 {
 				first, second := t.linesOf(*e, block)
 				seen.example = fmt.Sprintf("line %d repeats line %d", second, first)
 			}

@@ -89,7 +89,8 @@ func readSizes(r *lineReader, count int) ([]float64, error) {
 		}
 		before := len(sizes)
 		var stop []byte
-		if sizes, stop, err = r.appendNumbers(sizes, line, count+1); err != nil {
+		sizes, stop, err = r.appendNumbers(sizes, line, count+1)
+		if err != nil {
 			return nil, err
 		}
 		switch {
@@ -129,7 +130,8 @@ func readCosts(r *lineReader, s *shape) (c []float64, warnings []string, err err
 		}
 		before := len(c)
 		var stop []byte
-		if c, stop, err = r.appendNumbers(c, line, m+1); err != nil {
+		c, stop, err = r.appendNumbers(c, line, m+1)
+		if err != nil {
 			return nil, nil, err
 		}
 		switch {

@@ -94,7 +94,8 @@ func (r *lineReader) refill() error {
 		n, err := r.source.Read(r.buffer[r.end:room])
 		r.end += n
 		r.unread = max(0, r.unread-int64(n))
-		if r.exhausted = errors.Is(err, io.EOF); err != nil && !r.exhausted {
+		r.exhausted = errors.Is(err, io.EOF)
+		if err != nil && !r.exhausted {
 			return err
 		}
 	}

@@ -52,7 +52,8 @@ func scanNumber(text []byte, at int) (value float64, end int, ok bool) {
 	}
 	if end < len(text) && isExponentMark(text[end]) {
 		var power int
-		if power, end, ok = scanExponent(text, end+1); !ok {
+		power, end, ok = scanExponent(text, end+1)
+		if !ok {
 			return 0, end, false
 		}
 		exponent += power

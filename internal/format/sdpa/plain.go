@@ -25,7 +25,8 @@ func (p *piece) parsePlain(s *shape, count, start int) (newCount, end int) {
 			matrix, at = scanIndex(text, at)
 			block, at = scanIndex(text, at)
 			i, at = scanIndex(text, at)
-			if block--; matrix > uint64(s.lastMatrix) || block >= uint64(len(s.blocks)) {
+			block--
+			if matrix > uint64(s.lastMatrix) || block >= uint64(len(s.blocks)) {
 				break
 			}
 			b = s.blocks[block]
@@ -84,7 +85,8 @@ type memo struct {
 }
 
 func (m *memo) remember(text []byte, from, to int) {
-	if m.size = to - from; m.size > memoSize || from+memoSize > len(text) {
+	m.size = to - from
+	if m.size > memoSize || from+memoSize > len(text) {
 		m.size = 0
 		return
 	}

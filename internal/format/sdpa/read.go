@@ -76,7 +76,8 @@ func (f *File) readMatrices(r *lineReader, s *shape, o Options) ([][]model.Entry
 		if denseErr != nil && sparse {
 			return nil, err
 		}
-		if f.Dense = true; sparse {
+		f.Dense = true
+		if sparse {
 			f.Warnings = append(f.Warnings, fmt.Sprintf("read in the dense format, since it is not valid in the sparse one (%v)", err))
 		}
 		return groups, denseErr

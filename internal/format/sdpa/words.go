@@ -78,7 +78,8 @@ func parseWord(word []byte) (float64, bool) {
 // all. It returns the word that it stopped at, which is empty at the end of the line.
 func leadingNumbers(numbers []float64, line []byte, most int) (_ []float64, stop []byte) {
 	for {
-		if stop, line = nextWord(line); len(stop) == 0 || len(numbers) >= most {
+		stop, line = nextWord(line)
+		if len(stop) == 0 || len(numbers) >= most {
 			return numbers, stop
 		}
 		value, ok := parseWord(stop)

@@ -42,7 +42,8 @@ func (w *textWriter) numbers(sign float64, values ...float64) {
 		if k > 0 && !w.verbatim {
 			w.text = append(w.text, ' ')
 		}
-		if w.text = w.appendNumber(sign * v); len(w.text) >= flushSize {
+		w.text = w.appendNumber(sign * v)
+		if len(w.text) >= flushSize {
 			w.flush()
 		}
 	}
@@ -60,7 +61,8 @@ func (w *textWriter) line(matrix, block, i, j int, value float64) {
 	for _, index := range [...]int{matrix, block + 1, i + 1, j + 1} {
 		w.text = append(strconv.AppendInt(w.text, int64(index), 10), ' ')
 	}
-	if w.text = append(w.appendNumber(value), '\n'); len(w.text) >= flushSize {
+	w.text = append(w.appendNumber(value), '\n')
+	if len(w.text) >= flushSize {
 		w.flush()
 	}
 }
@@ -71,7 +73,8 @@ func Write(out io.Writer, p *model.Problem) error {
 	w := textWriter{out: out}
 	sizes := make([]float64, len(p.Blocks))
 	for k := range p.Blocks {
-		if sizes[k] = float64(p.Blocks[k].N); p.Blocks[k].Kind != model.Semidefinite {
+		sizes[k] = float64(p.Blocks[k].N)
+		if p.Blocks[k].Kind != model.Semidefinite {
 			sizes[k] = -sizes[k]
 		}
 	}

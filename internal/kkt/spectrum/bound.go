@@ -70,7 +70,8 @@ func (s *Matrix) invert(ctx context.Context, shift float64) (a inverse, ok bool)
 	if size > widestSpan || size*n > borderNumbers {
 		return inverse{negative: min(size, n)}, false
 	}
-	if a.Matrix = s; size == 0 {
+	a.Matrix = s
+	if size == 0 {
 		return a, true
 	}
 	border := dense.New(size, n)
@@ -86,7 +87,8 @@ func (s *Matrix) invert(ctx context.Context, shift float64) (a inverse, ok bool)
 	for k := range size {
 		// Unit rows of Z give every row of T the scale of an eigenvalue.
 		z := a.z.Row(k)
-		if vec.Scale(z, -1, z); k < len(skipped) {
+		vec.Scale(z, -1, z)
+		if k < len(skipped) {
 			z[skipped[k]] = 1
 		}
 		scale := 1.0
@@ -94,12 +96,14 @@ func (s *Matrix) invert(ctx context.Context, shift float64) (a inverse, ok bool)
 			scale = 1 / length
 		}
 		vec.Scale(z, scale, z)
-		if vec.Scale(border.Row(k), scale, border.Row(k)); k >= len(skipped) {
+		vec.Scale(border.Row(k), scale, border.Row(k))
+		if k >= len(skipped) {
 			schur.Set(k, k, scale*scale)
 		}
 	}
 	dense.GemmLower(s.team, dense.NoTrans, dense.Trans, 1, border, a.z, 1, schur)
-	if a.values, a.vectors, err = dense.Eigen(ctx, s.team, schur); err != nil {
+	a.values, a.vectors, err = dense.Eigen(ctx, s.team, schur)
+	if err != nil {
 		return inverse{negative: min(size, n)}, false
 	}
 	for a.negative < size && a.values[a.negative] <= 0 {

@@ -52,7 +52,8 @@ func (s *Matrix) Factorable(ctx context.Context, maxMemory int64) bool {
 			limit = denseFlops / sparsePenalty
 		}
 		symbolic, err := sparse.AnalyzeWithin(ctx, l.pattern, limit)
-		if l.analysed = err == nil || errors.Is(err, sparse.ErrTooCostly); err == nil {
+		l.analysed = err == nil || errors.Is(err, sparse.ErrTooCostly)
+		if err == nil {
 			l.symbolic = symbolic
 		}
 	}
@@ -89,7 +90,8 @@ func (s *Matrix) factoredRow(dst []float64, i int) {
 		return
 	}
 	unit := make([]float64, len(dst))
-	if unit[i] = 1; s.cholesky != nil {
+	unit[i] = 1
+	if s.cholesky != nil {
 		s.applySparse(dst, unit)
 	} else {
 		s.Apply(dst, unit)

@@ -40,7 +40,8 @@ func NewLayout(n int, maps []*model.Map, full bool) *Layout {
 		entries, rank = entries+len(m.Entries), rank+len(m.LowRank)
 	}
 	l := &Layout{n: n, maps: maps}
-	if l.full = full || n <= denseOrder || entries > n*n/denseEntries || rank > n/denseRank; !l.full {
+	l.full = full || n <= denseOrder || entries > n*n/denseEntries || rank > n/denseRank
+	if !l.full {
 		l.mergePatterns()
 	}
 	return l
@@ -113,7 +114,8 @@ func (l *Layout) Assemble(team *par.Team, weights [][]float64, addend []float64)
 			}
 		}
 		for _, part := range m.LowRank {
-			if part.Weight *= w[part.Row]; part.Weight != 0 {
+			part.Weight *= w[part.Row]
+			if part.Weight != 0 {
 				parts = append(parts, part)
 			}
 		}

@@ -56,7 +56,8 @@ func (p *pivoting) root(pivot float64) (diagonal float64, ok bool) {
 	case !finite(pivot):
 		return 0, false
 	case pivot > least:
-		if diagonal = math.Sqrt(pivot); diagonal == SkippedPivot {
+		diagonal = math.Sqrt(pivot)
+		if diagonal == SkippedPivot {
 			return math.Nextafter(diagonal, 0), true
 		}
 		return diagonal, true

@@ -38,7 +38,8 @@ func EigenBelow(ctx context.Context, team *par.Team, a Matrix, limit float64, mo
 	if err := r.reduce(w); err != nil {
 		return nil, Matrix{}, err
 	}
-	if vectors, err = r.solve(w, selection{limit * scale, min(most, n)}); err != nil {
+	vectors, err = r.solve(w, selection{limit * scale, min(most, n)})
+	if err != nil {
 		return nil, Matrix{}, err
 	}
 	r.restore(w, vectors)

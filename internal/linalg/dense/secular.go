@@ -104,7 +104,8 @@ func (s *secular) locate(j int, spare []float64) (b bracket, offset float64, f s
 		return bracket{j, j - 1, 0, 2 * reach}, reach, s.sample(j, reach, spare)
 	}
 	half := (s.poles[j+1] - s.poles[j]) / 2
-	if f = s.sample(j, half, spare); f.value >= 0 {
+	f = s.sample(j, half, spare)
+	if f.value >= 0 {
 		return bracket{j, j + 1, 0, half}, half, f
 	}
 	f.slopeBefore += square(s.weights[j] / half)
@@ -133,7 +134,8 @@ func (s *secular) root(j int, spare []float64) (origin, offset float64) {
 			break
 		}
 		if !(b.lo < next && next < b.hi) || step >= patience && step%2 == 0 {
-			if next = b.middle(); next <= b.lo || next >= b.hi {
+			next = b.middle()
+			if next <= b.lo || next >= b.hi {
 				break
 			}
 		}

@@ -170,7 +170,8 @@ func TestTeamGivesRepeatableDigits(t *testing.T) {
 	for k := range runs {
 		var err error
 		p.applies = 0
-		if runs[k], err = new(Solver).Lowest(t.Context(), team, p, req); err != nil {
+		runs[k], err = new(Solver).Lowest(t.Context(), team, p, req)
+		if err != nil {
 			t.Fatal(err)
 		}
 		checkRitzPairs(t, p, req, runs[k])

@@ -65,7 +65,8 @@ func (s *slack) descend(sweeps int) dense.Matrix {
 			diagonal := &s.values[s.pattern.Ptr[i]]
 			*diagonal = 0
 			rows.Multiply(pull.Data, s.factor.Data, pull.Stride, s.pattern, s.values, i, i+1)
-			if *diagonal = vec.Norm(pull.Row(i)); *diagonal > 0 {
+			*diagonal = vec.Norm(pull.Row(i))
+			if *diagonal > 0 {
 				vec.Scale(s.factor.Row(i), -1 / *diagonal, pull.Row(i))
 			}
 		}

@@ -94,7 +94,8 @@ func (p *schedule) next() segment {
 		p.offset *= 2
 	}
 	_, floor := p.goal()
-	if p.focus = p.pending(); p.focus < 0 {
+	p.focus = p.pending()
+	if p.focus < 0 {
 		p.focus, floor = p.suspect(), p.depth()
 	}
 	value, upper := p.values[p.focus], p.spectrum.upper

@@ -18,7 +18,8 @@ func TestMulVecShortRows(t *testing.T) {
 				want[i] += f.values[k] * f.coef[f.p.Index[k]]
 			}
 		}
-		if MulVec(got, f.p, f.values, f.coef, 0, n); !slices.Equal(got, want) {
+		MulVec(got, f.p, f.values, f.coef, 0, n)
+		if !slices.Equal(got, want) {
 			t.Fatalf("rows %v: got %v, want %v", f.p.Ptr, got, want)
 		}
 	}

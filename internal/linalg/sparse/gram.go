@@ -22,7 +22,8 @@ func Gram(ctx context.Context, a, transpose *Matrix, floor float64) (Pattern, []
 		for k, j := range index {
 			others, coefficients := transpose.Row(int(j))
 			for t := len(others) - 1; t >= 0 && int(others[t]) >= i; t-- {
-				if sums[others[t]] += values[k] * coefficients[t]; !seen[others[t]] {
+				sums[others[t]] += values[k] * coefficients[t]
+				if !seen[others[t]] {
 					touched, seen[others[t]] = append(touched, others[t]), true
 				}
 			}

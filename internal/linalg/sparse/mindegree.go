@@ -136,7 +136,8 @@ func (q *quotient) emit(v int32) {
 	for u := v; ; {
 		q.order = append(q.order, u)
 		q.remaining--
-		if u = q.twin[u]; u == v {
+		u = q.twin[u]
+		if u == v {
 			break
 		}
 	}

@@ -51,7 +51,8 @@ func TestProjectionFromEitherSide(t *testing.T) {
 		}
 		for _, u := range face {
 			along := make([]float64, r.Rank)
-			if dense.Gemv(nil, dense.Trans, 1, dense.View(n, r.Rank, r.Rank, r.Data), u, 0, along); vec.Norm(along) > 1e-11 {
+			dense.Gemv(nil, dense.Trans, 1, dense.View(n, r.Rank, r.Rank, r.Data), u, 0, along)
+			if vec.Norm(along) > 1e-11 {
 				t.Errorf("‖Rᵀu‖ = %g", vec.Norm(along))
 			}
 		}

@@ -47,7 +47,8 @@ func (a *anderson) advance(w, f []float64) {
 	for k := range held {
 		system.Row(k)[k] += damping
 	}
-	if a.extrapolated = held > 0 && dense.Cholesky(context.Background(), nil, system) == nil; !a.extrapolated {
+	a.extrapolated = held > 0 && dense.Cholesky(context.Background(), nil, system) == nil
+	if !a.extrapolated {
 		a.count = 0
 		return
 	}

@@ -64,7 +64,8 @@ func (s *operator) evaluate(ctx context.Context, factors bool) error {
 		return err
 	}
 	s.work += iterationWork(s.problem)
-	if s.reflect(); !(s.residual <= math.MaxFloat64) {
+	s.reflect()
+	if !(s.residual <= math.MaxFloat64) {
 		return dense.ErrNotFinite
 	}
 	return nil
@@ -100,7 +101,8 @@ func (s *operator) meetEquations(accuracy float64) {
 		s.entries.prox(s.team, s.z, s.u, s.step)
 		s.sweeps++
 		s.work += q.sweepWork
-		if q.errors(s.team, s.missed, s.z); vec.Norm(s.missed) <= accuracy {
+		q.errors(s.team, s.missed, s.z)
+		if vec.Norm(s.missed) <= accuracy {
 			return
 		}
 		stride = max(1, stride/max(1/strideGrowth, 1-vec.Dot(s.ascent, s.missed)/slope))

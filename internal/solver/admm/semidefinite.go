@@ -48,7 +48,8 @@ func (m *semidefinite) project(ctx context.Context, team *par.Team, x, w []float
 	}
 	dense.Syrk(team, dense.Trans, 1, vectors, 0, m.work)
 	m.pack(x, kept)
-	if m.factor, m.rank = vectors, vectors.Rows; kept != 0 {
+	m.factor, m.rank = vectors, vectors.Rows
+	if kept != 0 {
 		m.rank = dimension - vectors.Rows
 	}
 	return nil

@@ -113,7 +113,8 @@ func (s *operator) load(point *model.Solution) []float64 {
 	image := make([]float64, q.Rows())
 	q.MulVec(image, s.x)
 	for i, source := range q.source {
-		if s.y[i] = rows[source] / q.scale[i]; source >= m {
+		s.y[i] = rows[source] / q.scale[i]
+		if source >= m {
 			s.x[s.variables()+source-m] = math.Sqrt2 * image[i]
 		}
 	}

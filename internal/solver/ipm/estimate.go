@@ -76,7 +76,8 @@ func (s *Stage) measure() {
 		clear(s.dualResidual.now[f.Free:]) // mere rounding; zeros save a product in every block
 	}
 	gap := vec.Dot(s.x, s.s)
-	if s.mu = gap / float64(f.Degree()); f.Degree() == 0 {
+	s.mu = gap / float64(f.Degree())
+	if f.Degree() == 0 {
 		s.mu = 1e-8
 	}
 

@@ -55,7 +55,8 @@ func TestLargeBlocks(t *testing.T) {
 func chain(n int) testproblem.Case {
 	var a, c []model.Entry
 	for i := range n {
-		if c = append(c, testproblem.Entry(0, i, i, 1)); i > 0 {
+		c = append(c, testproblem.Entry(0, i, i, 1))
+		if i > 0 {
 			a = append(a, testproblem.Entry(i-1, i-1, i-1, 1), testproblem.Entry(i-1, i, i, 1), testproblem.Entry(i-1, n, n, -1))
 		}
 	}

@@ -75,7 +75,8 @@ func (s *Stage) factorPrecise() bool {
 	shift := twofold.CholeskyError(len(s.y))
 	for j := range p.floor {
 		diagonal := &p.schur.Row(j)[j]
-		if p.floor[j] = shift * math.Abs(diagonal.Hi) / 10; s.system.Dropped(j) {
+		p.floor[j] = shift * math.Abs(diagonal.Hi) / 10
+		if s.system.Dropped(j) {
 			p.floor[j] = math.Inf(1)
 		}
 		*diagonal = diagonal.Add(twofold.Of(shift * diagonal.Hi))

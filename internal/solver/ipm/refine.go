@@ -112,7 +112,8 @@ func (s *Stage) minimiseResidual(norm, goal float64) float64 {
 		vec.Axpy(step, correction, s.total)
 		vec.Axpy(-step, image, s.residual)
 		previous := norm
-		if norm = vec.Norm(s.residual); norm < 0.9*previous {
+		norm = vec.Norm(s.residual)
+		if norm < 0.9*previous {
 			slow = 0
 		} else {
 			slow++

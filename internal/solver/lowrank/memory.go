@@ -23,7 +23,8 @@ func Predict(p *model.Problem, rank int) stage.Cost {
 	rowCount := len(p.RHS) + len(p.Lower) + len(p.Offset)
 	entrywise := make([]bool, len(p.Blocks))
 	for _, term := range p.Terms {
-		if rowCount += term.Rows; term.T == nil {
+		rowCount += term.Rows
+		if term.T == nil {
 			entrywise[term.Block] = true
 		}
 	}

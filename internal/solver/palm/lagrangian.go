@@ -114,7 +114,8 @@ func minimiseQuartic(a, b, c, d float64) float64 {
 		} else {
 			hi = t
 		}
-		if t -= value / (2*b + t*(6*c+t*12*d)); !(lo < t && t < hi) {
+		t -= value / (2*b + t*(6*c+t*12*d))
+		if !(lo < t && t < hi) {
 			t = (lo + hi) / 2
 		}
 	}

@@ -88,7 +88,8 @@ func (s *Stage) refreshWeight(ctx context.Context) {
 	s.minimizer.Line = nil
 	shift, before := maxShift, s.lagrangian.weight.Factorisations
 	if s.lagrangian.weight.Kind == weight.Exact { // the stiff problems, on which an exact search pays
-		if shift = s.shift; s.problem.Objective.Linear() {
+		shift = s.shift
+		if s.problem.Objective.Linear() {
 			s.minimizer.Line = s.lagrangian
 		}
 	}
@@ -118,7 +119,8 @@ func (s *Stage) minimise(ctx context.Context) (sub monitor.Subproblem) {
 func (s *Stage) retreat() {
 	it := s.monitor.Retreat()
 	s.x, s.lagrangian.lambda, s.lagrangian.beta = it.X, it.Y, 10*s.lagrangian.beta
-	if s.retreats++; s.retreats > maxRetreats {
+	s.retreats++
+	if s.retreats > maxRetreats {
 		s.monitor.Stop(stage.Stalled)
 	}
 }
@@ -154,7 +156,8 @@ func (s *Stage) stiffen(factor float64, exact bool) {
 // adaptRanks changes the ranks, and moves along an escape by what the function's parabola in X says.
 func (s *Stage) adaptRanks(found monitor.Estimate) {
 	var e *rank.Escape
-	if s.x, e = s.monitor.AdaptRanks(s.x, found, s.lagrangian.beta/s.problem.MeanRowSquare(s.x)); e == nil {
+	s.x, e = s.monitor.AdaptRanks(s.x, found, s.lagrangian.beta/s.problem.MeanRowSquare(s.x))
+	if e == nil {
 		return
 	}
 	_, _, fourth := s.lagrangian.expand(s.x, e.Direction)

@@ -34,7 +34,8 @@ func (s *Stage) approach(ctx context.Context) {
 	for steps := 0; steps < maxApproachSteps && !near() && ctx.Err() == nil && m.Step(); steps++ {
 		s.monitor.Account.InnerSteps++
 	}
-	if s.it.X = m.X(); near() {
+	s.it.X = m.X()
+	if near() {
 		return
 	}
 	vec.Scale(d.residual, -rayLength*s.unit/vec.Norm(d.residual), d.residual)

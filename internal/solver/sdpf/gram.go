@@ -51,7 +51,8 @@ func (s *gramSolver) solve(ctx context.Context, delta, x, d []float64, tol float
 		if fresh {
 			before := s.weight.Factorisations
 			err := s.weight.Refresh(ctx, x, factorShift)
-			if s.monitor.Account.Choleskys += s.weight.Factorisations - before; err != nil {
+			s.monitor.Account.Choleskys += s.weight.Factorisations - before
+			if err != nil {
 				return false
 			}
 		}
@@ -74,7 +75,8 @@ func (s *gramSolver) adoptCholesky(ctx context.Context) bool {
 	if s.patient {
 		product = stage.Work(math.Inf(1))
 	}
-	if s.tooCostly = !s.weight.ExactWithin(ctx, refreshProducts*product, applyProducts*product); !s.tooCostly {
+	s.tooCostly = !s.weight.ExactWithin(ctx, refreshProducts*product, applyProducts*product)
+	if !s.tooCostly {
 		s.weight.Kind = weight.Exact
 	}
 	return !s.tooCostly

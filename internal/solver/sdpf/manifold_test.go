@@ -30,7 +30,8 @@ func TestRetractionIsFeasibleAndGradientMatchesFiniteDifferences(t *testing.T) {
 			s.manifold.Evaluate(x, g)
 			s.manifold.Evaluate(x, g) // a projection refines the last one's multipliers
 			p.Equal().Image(residual, x)
-			if vec.Axpy(-1, p.B, residual); !(vec.Norm(residual) <= 1e-12*vec.Norm(p.B)) {
+			vec.Axpy(-1, p.B, residual)
+			if !(vec.Norm(residual) <= 1e-12*vec.Norm(p.B)) {
 				t.Fatalf("the retraction left a residual of %g", vec.Norm(residual))
 			}
 			d := p.Random(10).X

@@ -58,7 +58,8 @@ func (v *variety) Evaluate(x, g []float64) float64 {
 	if v.failures >= maxFailures {
 		return math.Inf(1)
 	}
-	if v.monitor.Problem.Space.KeepFaces(x); !v.retract(x) {
+	v.monitor.Problem.Space.KeepFaces(x)
+	if !v.retract(x) {
 		v.failures++
 		return math.Inf(1)
 	}
@@ -150,7 +151,8 @@ func (v *variety) ignorePins() {
 // rescale is the retraction in closed form for radial constraints: (1 − a·δ)²·A(X) = b.
 func (v *variety) rescale(x []float64) bool {
 	for i, a := range v.radial {
-		if v.fix[i] = (1 - math.Sqrt(v.b[i]/v.residual[i])) / a; math.IsInf(v.fix[i], 0) || math.IsNaN(v.fix[i]) {
+		v.fix[i] = (1 - math.Sqrt(v.b[i]/v.residual[i])) / a
+		if math.IsInf(v.fix[i], 0) || math.IsNaN(v.fix[i]) {
 			return false
 		}
 	}

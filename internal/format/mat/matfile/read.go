@@ -128,7 +128,8 @@ func (f *fileReader) compressed(size int64) (Variable, error) {
 	v, err := inner.variable(t, f.wanted)
 	if err == nil && v.Class <= Struct {
 		// The checksum is tested at the end of the stream.
-		if _, err = inner.reader.Peek(bufferSize); errors.Is(err, io.EOF) {
+		_, err = inner.reader.Peek(bufferSize)
+		if errors.Is(err, io.EOF) {
 			err = nil
 		}
 	}

@@ -81,7 +81,8 @@ func (s *source) matrix4(h header4, wanted bool) (a *Array, err error) {
 		}
 		return a, s.skip(size)
 	}
-	if a.Real, err = readValues[float64](s, h.kind, a.Len()); err == nil && h.complex {
+	a.Real, err = readValues[float64](s, h.kind, a.Len())
+	if err == nil && h.complex {
 		a.Imag, err = readValues[float64](s, h.kind, a.Len())
 	}
 	switch {

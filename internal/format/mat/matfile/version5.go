@@ -92,7 +92,8 @@ func (s *source) header(t tag) (header, error) {
 	}
 	h := header{flags: flags[0], rows: 1, cols: 1}
 	if h.class() != classOpaque {
-		if h.rows, h.cols, err = s.dimensions(); err != nil {
+		h.rows, h.cols, err = s.dimensions()
+		if err != nil {
 			return h, err
 		}
 	}
@@ -175,7 +176,8 @@ func (s *source) member(depth int, name string, wanted Selector) (*Array, error)
 	}
 	a := h.outline().skipped()
 	if wanted == nil || wanted(name, h.outline()) {
-		if a, err = s.body(h, depth+1, nil); err != nil || a.Class <= Struct {
+		a, err = s.body(h, depth+1, nil)
+		if err != nil || a.Class <= Struct {
 			return a, err
 		}
 	}
@@ -210,7 +212,8 @@ func (s *source) structs(a *Array, depth int, wanted Selector) error {
 		fields := make(Variables, len(names))
 		for k, name := range names {
 			fields[k].Name = name
-			if fields[k].Array, err = s.member(depth, name, wanted); err != nil {
+			fields[k].Array, err = s.member(depth, name, wanted)
+			if err != nil {
 				return err
 			}
 		}
@@ -301,10 +304,12 @@ func (s *source) values(a *Array, h header, count int) error {
 
 func (s *source) sparse(a *Array, h header) (err error) {
 	a.Class = Sparse
-	if a.Index, err = readElement[int32](s); err != nil {
+	a.Index, err = readElement[int32](s)
+	if err != nil {
 		return err
 	}
-	if a.Start, err = readElement[int32](s); err != nil {
+	a.Start, err = readElement[int32](s)
+	if err != nil {
 		return err
 	}
 	if err := a.checkIndices(); err != nil {

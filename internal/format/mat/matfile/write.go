@@ -78,7 +78,8 @@ func (w *writer) flush() {
 func (w *writer) words(first, second uint32) { w.double(uint64(first) | uint64(second)<<32) }
 
 func (w *writer) double(bits uint64) {
-	if w.data = binary.LittleEndian.AppendUint64(w.data, bits); len(w.data) >= 2*bufferSize {
+	w.data = binary.LittleEndian.AppendUint64(w.data, bits)
+	if len(w.data) >= 2*bufferSize {
 		w.flush()
 	}
 }

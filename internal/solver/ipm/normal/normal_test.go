@@ -67,7 +67,8 @@ func TestEveryLayoutSolves(t *testing.T) {
 				if skipped, err := system.Factor(t.Context(), team, 0); skipped != 0 || err != nil {
 					t.Fatalf("%d rows left out, error %v", skipped, err)
 				}
-				if system.Solve(got); !floats.EqualApprox(got, want, 1e-8) {
+				system.Solve(got)
+				if !floats.EqualApprox(got, want, 1e-8) {
 					t.Errorf("the solution is off by %g", floats.Distance(got, want, 2))
 				}
 			}

@@ -55,7 +55,8 @@ func NewPlan(ctx context.Context, m int, blocks [][]int32, columns *sparse.Matri
 		return whole
 	}
 	p := &Plan{m: m, columns: columns}
-	if p.classify(blocks, int(apartLength*math.Sqrt(float64(m)))); float64(len(p.apart)) > apartShare*float64(m) {
+	p.classify(blocks, int(apartLength*math.Sqrt(float64(m))))
+	if float64(len(p.apart)) > apartShare*float64(m) {
 		*p = *whole
 	}
 	budget, largest := whole.FactorWork(), 0.0
@@ -67,7 +68,8 @@ func NewPlan(ctx context.Context, m int, blocks [][]int32, columns *sparse.Matri
 	}
 	p.buildPattern()
 	var err error
-	if p.symbolic, err = sparse.AnalyzeWithin(ctx, p.pattern, budget/sparseFlop); err != nil || p.FactorWork() > budget {
+	p.symbolic, err = sparse.AnalyzeWithin(ctx, p.pattern, budget/sparseFlop)
+	if err != nil || p.FactorWork() > budget {
 		return whole
 	}
 	return p

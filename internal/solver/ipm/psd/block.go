@@ -91,7 +91,8 @@ func (b *Block) listBothTriangles() {
 		for i := range int32(b.N) {
 			for slot := b.Slots.Ptr[i]; slot < b.Slots.Ptr[i+1]; slot++ {
 				j := b.Slots.Index[slot]
-				if emit(i, j, float64(slot)); i != j {
+				emit(i, j, float64(slot))
+				if i != j {
 					emit(j, i, float64(slot))
 				}
 			}

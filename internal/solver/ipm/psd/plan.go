@@ -55,7 +55,8 @@ func (a *assembly) plan(m *standard.Matrix, at *sparse.Matrix) {
 	a.offsets = make([]int32, len(a.coefficients.Index))
 	for k, entry := range a.coefficients.Index {
 		i, j := a.pairs[2*entry], a.pairs[2*entry+1]
-		if a.offsets[k] = j*int32(vec.Padded(m.Outer())) + i; i == j {
+		a.offsets[k] = j*int32(vec.Padded(m.Outer())) + i
+		if i == j {
 			a.coefficients.Values[k] /= 2
 		}
 	}
@@ -175,14 +176,16 @@ func (s *splitter) load(a *assembly, j int) {
 	eachArc := func(visit func(e arc)) {
 		for k, entry := range entries {
 			from, to := a.pairs[2*entry], a.pairs[2*entry+1]
-			if visit(arc{from, to, values[k]}); from != to {
+			visit(arc{from, to, values[k]})
+			if from != to {
 				visit(arc{to, from, values[k]})
 			}
 		}
 	}
 	s.support = s.support[:0]
 	eachArc(func(e arc) {
-		if s.degree[e.from]++; s.degree[e.from] == 1 {
+		s.degree[e.from]++
+		if s.degree[e.from] == 1 {
 			s.support = append(s.support, e.from)
 		}
 	})

@@ -110,7 +110,8 @@ func TestEveryFormulaInvertsTheOperator(t *testing.T) {
 				t.Fatalf("formula %d: %d rows left out, error %v", formula, skipped, err)
 			}
 			got := f.apply(y)
-			if system.Solve(got); !floats.EqualApprox(got, y, 1e-10) {
+			system.Solve(got)
+			if !floats.EqualApprox(got, y, 1e-10) {
 				t.Errorf("formula %d is off by %g", formula, floats.Distance(got, y, 2))
 			}
 		}
@@ -121,7 +122,8 @@ func TestPreciseAssemblyInvertsTheOperator(t *testing.T) {
 	eachFixture(t, func(t *testing.T, f fixture, y []float64) {
 		f.Share(1)
 		schur, slack, got := twofold.New(len(y), len(y)), make([]twofold.Number, len(f.slack)), make([]twofold.Number, len(y))
-		if twofold.Widen(slack, f.slack); !f.PreparePrecise(f.worker, slack) {
+		twofold.Widen(slack, f.slack)
+		if !f.PreparePrecise(f.worker, slack) {
 			t.Fatal("S is not positive definite")
 		}
 		f.AssemblePrecise(f.worker, 0, schur)
@@ -157,7 +159,8 @@ func TestProductInStrips(t *testing.T) {
 			a := dense.View(n, n, n, randomVector(rand.New(rand.NewPCG(3, 4)), n*n))
 			got, want := dense.New(n, n), dense.New(n, n)
 			(&Worker{Ctx: t.Context()}).multiplySquares(a, a, got)
-			if dense.Gemm(nil, dense.NoTrans, dense.NoTrans, 1, a, a, 0, want); !floats.EqualApprox(got.Data, want.Data, 1e-11) {
+			dense.Gemm(nil, dense.NoTrans, dense.NoTrans, 1, a, a, 0, want)
+			if !floats.EqualApprox(got.Data, want.Data, 1e-11) {
 				t.Error("the strips do not make up the product")
 			}
 		})

@@ -59,7 +59,8 @@ func (b *Block) expand(w *Worker, s []float64, m dense.Matrix) {
 			case i < n:
 				below.Row(j - n)[i] += v
 			default:
-				if vec.Axpy(v/2, extension.Row(j-n), below.Row(i-n)); i != j {
+				vec.Axpy(v/2, extension.Row(j-n), below.Row(i-n))
+				if i != j {
 					vec.Axpy(v/2, extension.Row(i-n), below.Row(j-n))
 				}
 			}

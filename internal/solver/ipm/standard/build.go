@@ -179,7 +179,8 @@ func (f *Form) scale() {
 		for _, v := range values {
 			largest = max(largest, math.Abs(v))
 		}
-		if f.RowScale[i] = 1; largest == 0 {
+		f.RowScale[i] = 1
+		if largest == 0 {
 			continue
 		}
 		for k, slot := range slots {

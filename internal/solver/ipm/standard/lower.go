@@ -124,12 +124,14 @@ func (l *lowering) addCones() {
 
 func appendRows(dst, src *model.Map, renumber func(row int32) int32) {
 	for _, e := range src.Entries {
-		if e.Row = renumber(e.Row); e.Row != noRow {
+		e.Row = renumber(e.Row)
+		if e.Row != noRow {
 			dst.Entries = append(dst.Entries, e)
 		}
 	}
 	for _, term := range src.LowRank {
-		if term.Row = int(renumber(int32(term.Row))); term.Row != noRow {
+		term.Row = int(renumber(int32(term.Row)))
+		if term.Row != noRow {
 			dst.LowRank = append(dst.LowRank, term)
 		}
 	}

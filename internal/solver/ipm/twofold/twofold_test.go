@@ -112,7 +112,8 @@ func TestCholeskyLeavesOutADependentRow(t *testing.T) {
 	copy(root.Row(25), root.Row(3))
 	factor, skipped := Cholesky(t.Context(), nil, Product(t.Context(), nil, root, root), slices.Repeat([]float64{1e-20}, n))
 	x := slices.Repeat([]Number{Of(1)}, n)
-	if factor.Solve(x); skipped != 1 || x[25].Hi != 0 {
+	factor.Solve(x)
+	if skipped != 1 || x[25].Hi != 0 {
 		t.Errorf("%d rows left out, and the solution has %v in the repeated one", skipped, x[25])
 	}
 }

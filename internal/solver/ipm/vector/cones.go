@@ -126,7 +126,8 @@ func (c *Cones) Direction(aim standard.Aim, ds, dx []float64) {
 			q.divide(t)
 		}
 		for i, lambda := range q.lambda {
-			if t[i] -= out[i]; !aim.Linear {
+			t[i] -= out[i]
+			if !aim.Linear {
 				t[i] -= lambda
 			}
 		}

@@ -152,7 +152,8 @@ func (e *entrywise) addProduct(g []float64) {
 }
 
 func (e *entrywise) run(goal passGoal) {
-	if e.goal = goal; len(e.shares) == 1 {
+	e.goal = goal
+	if len(e.shares) == 1 {
 		e.runShare(0)
 	} else {
 		e.space.Team.Run(e.task)
@@ -182,7 +183,8 @@ func (e *entrywise) runShare(part int) {
 	for _, corner := range share.corners {
 		at := tile{corner[0], min(n, corner[0]+e.side), corner[1], min(n, corner[1]+e.side)}
 		t := e.runTile(share, at)
-		if total.add(t); at.top != at.left {
+		total.add(t)
+		if at.top != at.left {
 			total.add(t)
 		}
 	}

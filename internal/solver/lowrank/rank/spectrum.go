@@ -44,7 +44,8 @@ func (sp *spectrum) above(floor float64) int {
 func (sp *spectrum) decompose(ctx context.Context, team *par.Team, r, g dense.Matrix) (err error) {
 	gram, pairing := dense.New(r.Cols, r.Cols), dense.New(r.Cols, r.Cols)
 	dense.Syrk(team, dense.Trans, 1, r, 0, gram)
-	if sp.singular, sp.rotation, err = dense.Eigen(ctx, team, gram); err != nil {
+	sp.singular, sp.rotation, err = dense.Eigen(ctx, team, gram)
+	if err != nil {
 		return err
 	}
 	dense.Gemm(team, dense.Trans, dense.NoTrans, 1, r, g, 0, pairing)

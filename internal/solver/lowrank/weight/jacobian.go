@@ -74,7 +74,8 @@ func (j *jacobian) entries() []layout.Coefficient {
 		entries = append(entries, layout.Coefficient{Row: constraint, I: row, J: source, Value: value})
 	}
 	for _, e := range p.Equalities.Entries {
-		if add(e.Row, e.I, e.J, e.Value); e.I != e.J {
+		add(e.Row, e.I, e.J, e.Value)
+		if e.I != e.J {
 			add(e.Row, e.J, e.I, e.Value)
 		}
 	}
@@ -119,7 +120,8 @@ func (j *jacobian) moveTo(x []float64) {
 	for k := range j.problem.Space.Blocks {
 		b := &j.problem.Space.Blocks[k]
 		r := b.Rows(x)
-		if j.sources[k] = r; len(j.lowRank[k]) == 0 {
+		j.sources[k] = r
+		if len(j.lowRank[k]) == 0 {
 			continue
 		}
 		j.sources[k] = vec.Aligned(len(r) + len(j.lowRank[k])*b.Width)

@@ -116,7 +116,8 @@ func (w *Weight) ExactWithin(ctx context.Context, refresh, apply stage.Work) boo
 		}
 		w.problem.Space.Work += analysisWork * stage.Work(len(w.assembly.values))
 		var err error
-		if w.symbolic, err = sparse.AnalyzeWithin(ctx, w.assembly.pattern, flops); err != nil {
+		w.symbolic, err = sparse.AnalyzeWithin(ctx, w.assembly.pattern, flops)
+		if err != nil {
 			w.refused = flops
 			return false
 		}
@@ -193,7 +194,8 @@ func (w *Weight) Refresh(ctx context.Context, x []float64, share float64) error 
 		}
 	}
 	for i, d := range diagonal {
-		if w.inverse[i] = 0; d+shift > 0 {
+		w.inverse[i] = 0
+		if d+shift > 0 {
 			w.inverse[i] = 1 / (d + shift)
 		}
 	}
@@ -216,7 +218,8 @@ func (w *Weight) factorExactly(ctx context.Context, shift float64) error {
 
 func (w *Weight) factorIncompletely(ctx context.Context, shift float64) (err error) {
 	if w.incomplete == nil {
-		if w.incomplete, err = sparse.NewIncomplete(ctx, w.assembly.pattern); err != nil {
+		w.incomplete, err = sparse.NewIncomplete(ctx, w.assembly.pattern)
+		if err != nil {
 			return err
 		}
 	}

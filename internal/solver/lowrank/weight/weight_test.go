@@ -45,7 +45,8 @@ func TestExactWeightInvertsM(t *testing.T) {
 		y := slices.Clone(want)
 		refreshed(t, p, Exact, x).Apply(y)
 		got := timesM(p, x, y)
-		if vec.Axpy(-1, want, got); !(vec.Norm(got) <= 1e-8*vec.Norm(want)) {
+		vec.Axpy(-1, want, got)
+		if !(vec.Norm(got) <= 1e-8*vec.Norm(want)) {
 			t.Errorf("%s: M·W·d misses d by %g of %g", c.Name, vec.Norm(got), vec.Norm(want))
 		}
 	}
@@ -81,7 +82,8 @@ func TestEveryWeightIsSymmetricAndPositive(t *testing.T) {
 
 func TestTightMemoryTakesALeanerWeight(t *testing.T) {
 	w := New(lowrank.NewProblem(nil, testproblem.ThetaCycle(301).Problem, 1, 1000))
-	if w.Choose(t.Context(), Exact, 0, 0); w.Kind != Diagonal {
+	w.Choose(t.Context(), Exact, 0, 0)
+	if w.Kind != Diagonal {
 		t.Errorf("a %s weight in 1000 bytes", w.Kind)
 	}
 }
