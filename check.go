@@ -49,14 +49,15 @@ func Check(ctx context.Context, p *Problem, s *Solution, options CheckOptions) (
 	}
 	team := par.NewTeam(settings.Threads)
 	defer team.Close()
-	verdict := judge(ctx, kkt.NewChecker(problem, team, settings.MaxMemory), point, settings.Tol)
+	verdict := verify(ctx, kkt.NewChecker(problem, team, settings.MaxMemory), point, settings.Tol)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	return newResult(problem, verdict, began), nil
 }
 
-func judge(ctx context.Context, checker *kkt.Checker, point *model.Solution, tol float64) *solver.Result {
+// verify finds what the point proves: optimality, infeasibility of either side, or nothing.
+func verify(ctx context.Context, checker *kkt.Checker, point *model.Solution, tol float64) *solver.Result {
 	residuals := checker.Measure(ctx, point, tol)
 	verdict := &solver.Result{Status: model.Optimal, Solution: point, Residuals: residuals, CertificateError: math.NaN()}
 	if residuals.Optimal(tol) {

@@ -110,13 +110,13 @@ func (r *checkResult) check(cmd *cobra.Command, options format.ReadOptions) erro
 	team := par.NewTeam(0)
 	defer team.Close()
 	stored.Status = file.Problem.FileStatus(stored.Status)
-	r.judge(cmd.Context(), kkt.NewChecker(file.Problem, team, options.MaxMemory), file.Problem, stored)
+	r.verify(cmd.Context(), kkt.NewChecker(file.Problem, team, options.MaxMemory), file.Problem, stored)
 	r.Status = file.Problem.FileStatus(r.Status)
 	return nil
 }
 
-// judge holds the file to what it claims. One that claims nothing, like CSDP's, may prove anything.
-func (r *checkResult) judge(ctx context.Context, checker *kkt.Checker, p *model.Problem, stored *format.SolutionFile) {
+// verify tests the status that the file states. A file without one, like CSDP's, is tested for each status.
+func (r *checkResult) verify(ctx context.Context, checker *kkt.Checker, p *model.Problem, stored *format.SolutionFile) {
 	if stored.Status == model.PrimalInfeasible || stored.Status == model.DualInfeasible {
 		r.CertificateError = r.rayError(ctx, checker, stored.Status, stored)
 		r.conclude(stored.Status, kkt.Measure{Name: "certificate_error", Value: float64(r.CertificateError), Allowance: 1})

@@ -124,8 +124,11 @@ func newCorrelationCommand() *cobra.Command {
 		var target, weights generate.Table
 		if random {
 			target, weights, err = generate.NoisyCorrelation(*order, g.seed, g.budget)
-		} else if target, err = g.readTable(*matrixFile); err == nil && g.Flags().Changed("weights") {
-			weights, err = g.readTable(*weightsFile)
+		} else {
+			target, err = g.readTable(*matrixFile)
+			if err == nil && g.Flags().Changed("weights") {
+				weights, err = g.readTable(*weightsFile)
+			}
 		}
 		if err != nil {
 			return nil, err

@@ -22,16 +22,16 @@ import (
 
 // problemInfo is what info prints of one file.
 type problemInfo struct {
-	File         string              `json:"file"`
-	Format       record.Text         `json:"format"`
-	Error        record.Text         `json:"error"`
-	Warnings     record.List[string] `json:"warnings"`
-	Size         *record.Size        `json:"size"`
-	Nonzeros     record.Number       `json:"nonzeros"`
-	Features     record.List[string] `json:"features"`  // what the file has beyond the standard form
-	Structure    record.List[string] `json:"structure"` // what presolve finds
-	Memory       record.Number       `json:"memory"`
-	RescueMemory record.Number       `json:"rescue_memory"`
+	File      string              `json:"file"`
+	Format    record.Text         `json:"format"`
+	Error     record.Text         `json:"error"`
+	Warnings  record.List[string] `json:"warnings"`
+	Size      *record.Size        `json:"size"`
+	Nonzeros  record.Number       `json:"nonzeros"`
+	Features  record.List[string] `json:"features"`  // what the file has beyond the standard form
+	Structure record.List[string] `json:"structure"` // what presolve finds
+	Memory    record.Number       `json:"memory"`
+	IPMMemory record.Number       `json:"rescue_memory"`
 }
 
 func newInfoCommand() *cobra.Command {
@@ -41,8 +41,9 @@ func newInfoCommand() *cobra.Command {
 		Use:   "info FILE|DIR ...",
 		Short: "Show a problem's sizes, structure and memory needs",
 		Long: `Info reads and presolves each problem without solving it. A directory stands for the problems
-in and below it. The memory is an estimate for the
-low-rank stages at their starting rank; the interior-point rescue has its own.`,
+in and below it. The structure is what presolve finds; a solve uses a decomposition into cliques only
+where that should be faster. The memory is an estimate for the low-rank stages at their starting rank;
+the interior-point method (ipm) has its own.`,
 		Example: "  sdpfplus info problem.dat-s\n  sdpfplus info benchmarks/ --format csv",
 		Args:    needArguments("a problem file or a directory"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -64,7 +65,7 @@ func showInfo(cmd *cobra.Command, listing batch.Listing, output report.Format, o
 	code := exitOK
 	for _, input := range listing.Inputs {
 		none := record.Number(math.NaN())
-		info := problemInfo{File: input.Path, Nonzeros: none, Memory: none, RescueMemory: none}
+		info := problemInfo{File: input.Path, Nonzeros: none, Memory: none, IPMMemory: none}
 		err := input.Err
 		if err == nil {
 			err = info.examine(cmd, options)
@@ -113,7 +114,7 @@ func (info *problemInfo) examine(cmd *cobra.Command, options format.ReadOptions)
 	data := info.Nonzeros * record.Number(unsafe.Sizeof(model.Entry{})) // kept beside the presolved problem
 	info.Structure, info.Memory = description.Structure, data+record.Number(description.Bytes)
 	if description.RescueBytes > 0 {
-		info.RescueMemory = data + record.Number(description.RescueBytes)
+		info.IPMMemory = data + record.Number(description.RescueBytes)
 	}
 	return nil
 }
@@ -168,18 +169,18 @@ func (info *problemInfo) details() *report.Table {
 	add("features", info.Features...)
 	add("structure", info.Structure...)
 	add("memory", "about "+machine.FormatSize(int64(info.Memory)))
-	if info.RescueMemory.Known() {
-		add("rescue memory", "about "+machine.FormatSize(int64(info.RescueMemory)))
+	if info.IPMMemory.Known() {
+		add("ipm memory", "about "+machine.FormatSize(int64(info.IPMMemory)))
 	}
 	return table
 }
 
 func infoOverview(infos []problemInfo, output report.Format) *report.Table {
-	table := &report.Table{Columns: []report.Column{{Title: "file"}, {Title: "format", Spare: 1}}}
+	table := &report.Table{Columns: []report.Column{{Title: "file"}, {Title: "format", DropOrder: 1}}}
 	for _, title := range [...]string{"equalities", "blocks", "largest", "nonzeros", "memory"} {
 		table.Columns = append(table.Columns, report.Column{Title: title, Numeric: true})
 	}
-	table.Columns = append(table.Columns, report.Column{Title: "structure", Spare: 2})
+	table.Columns = append(table.Columns, report.Column{Title: "structure", DropOrder: 2})
 	names := make([]string, len(infos))
 	for i, info := range infos {
 		names[i] = info.File

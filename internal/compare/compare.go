@@ -65,7 +65,7 @@ func (o Outcome) Name() string {
 	return o.Expected.Name
 }
 
-// Check judges each result, and then lists the expectations that have none. A tolerance other than
+// Check compares each result with its expectation, and then lists the expectations that have none. A tolerance other than
 // zero is the relative difference allowed in an objective, whatever the expectations say.
 func Check(expected []Expectation, results []record.Record, tolerance float64) []Outcome {
 	files := make([]string, len(results))
@@ -80,7 +80,7 @@ func Check(expected []Expectation, results []record.Record, tolerance float64) [
 			outcomes = append(outcomes, Outcome{Verdict: Missing, Expected: want})
 			continue
 		}
-		outcomes[i].Expected, outcomes[i].Verdict = want, want.judge(&results[i], tolerance)
+		outcomes[i].Expected, outcomes[i].Verdict = want, want.verdict(&results[i], tolerance)
 	}
 	return outcomes
 }
@@ -105,7 +105,7 @@ func Mismatches(outcomes []Outcome) int {
 	return count
 }
 
-func (e *Expectation) judge(got *record.Record, tolerance float64) Verdict {
+func (e *Expectation) verdict(got *record.Record, tolerance float64) Verdict {
 	switch {
 	case e.Status == anyInfeasible && got.Infeasible():
 		return Same

@@ -39,7 +39,9 @@ func ReadRuns(args []string) (runs []*Run, warnings []string, err error) {
 		}
 		if len(part.Records) == 0 {
 			warnings = append(warnings, arg+" holds no results")
-		} else if run := part.home(runs); run != nil {
+			continue
+		}
+		if run := part.mergeTarget(runs); run != nil {
 			run.Records, run.Files = append(run.Records, part.Records...), append(run.Files, files...)
 		} else {
 			runs = append(runs, part)
@@ -83,8 +85,8 @@ func expand(arg string) (label string, files []string, err error) {
 	return cmp.Or(label, filepath.Clean(path)), files, err
 }
 
-// home returns the run that a newly read part belongs to, or nil.
-func (part *Run) home(runs []*Run) *Run {
+// mergeTarget returns the run that a newly read part belongs to, or nil.
+func (part *Run) mergeTarget(runs []*Run) *Run {
 	for k, run := range runs {
 		if part.named && run.Label == part.Label || !part.named && !run.named && k == len(runs)-1 && !run.overlaps(part) {
 			return run

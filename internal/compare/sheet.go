@@ -25,8 +25,11 @@ func ReadExpectations(path string) (expected []Expectation, warnings []string, e
 			return nil, nil, err
 		}
 		expected, warnings = FromRecords(file.Records), file.Warnings
-	} else if expected, warnings, err = parseSheet(path, content); err != nil {
-		return nil, nil, err
+	} else {
+		expected, warnings, err = parseSheet(path, content)
+		if err != nil {
+			return nil, nil, err
+		}
 	}
 	if len(expected) == 0 {
 		return nil, nil, fmt.Errorf("%s: no expectations: give earlier results, or a table of names and optimal values", path)
@@ -141,10 +144,11 @@ func findTitle(titles, words []string, taken ...int) int {
 func (c columns) read(r text.Row, mark rune) (Expectation, error) {
 	e := Expectation{Name: r.Cell(c.name), Objective: record.Number(math.NaN())}
 	if cell := r.Cell(c.value); !isBlank(cell) {
-		value, rounding, ok := parseNumber(cell, mark)
-		if ok {
+		e.Status = parseStatus(cell)
+		if value, rounding, ok := parseNumber(cell, mark); ok {
 			e.Status, e.Objective, e.Rounding = sdpfplus.Optimal, record.Number(value), rounding
-		} else if e.Status = parseStatus(cell); e.Status == "" {
+		}
+		if e.Status == "" {
 			return e, fmt.Errorf("%q is neither a status nor a number with %q as its decimal mark", cell, mark)
 		}
 	}

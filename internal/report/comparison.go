@@ -15,7 +15,7 @@ import (
 func Changes(outcomes []compare.Outcome) *Table {
 	t := &Table{Columns: []Column{
 		{Title: "problem"}, {Title: "change", Verdicts: true}, {Title: "expected", Numeric: true},
-		{Title: "got", Numeric: true}, {Title: "difference", Numeric: true, Spare: 1},
+		{Title: "got", Numeric: true}, {Title: "difference", Numeric: true, DropOrder: 1},
 	}}
 	for i, name := range ShortNames(outcomeNames(outcomes)) {
 		if outcome := outcomes[i]; outcome.Verdict != compare.Same {
@@ -72,7 +72,7 @@ func Problems(grid *compare.Grid, format Format) *Table {
 	if format == CSV {
 		return stacked(grid.Runs)
 	}
-	t := &Table{Columns: []Column{{Title: "problem"}, {Title: "objective", Numeric: true, Spare: 1}}}
+	t := &Table{Columns: []Column{{Title: "problem"}, {Title: "objective", Numeric: true, DropOrder: 1}}}
 	t.Note = "Each run has its seconds where it is optimal, and otherwise its status."
 	for _, run := range grid.Runs {
 		t.Columns = append(t.Columns, Column{Title: run.Label, Numeric: true, Verdicts: true})

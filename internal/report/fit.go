@@ -20,7 +20,7 @@ func (t *Table) fitted(width int, framed bool) (*Table, []int) {
 	}
 	last := 0
 	for i, column := range t.Columns {
-		excess, last = excess+widths[i], max(last, column.Spare)
+		excess, last = excess+widths[i], max(last, column.DropOrder)
 	}
 	if excess > 0 && last > 0 {
 		return t.without(last).fitted(width, framed)
@@ -67,11 +67,11 @@ func longestWord(text string) int {
 	return longest
 }
 
-// without leaves out the columns that are so spare.
-func (t *Table) without(spare int) *Table {
+// without leaves out the columns of one DropOrder.
+func (t *Table) without(order int) *Table {
 	narrower := &Table{Columns: slices.Clone(t.Columns), Rows: slices.Clone(t.Rows), Note: t.Note}
 	for i, column := range slices.Backward(t.Columns) {
-		if column.Spare != spare {
+		if column.DropOrder != order {
 			continue
 		}
 		narrower.Columns = slices.Delete(narrower.Columns, i, i+1)

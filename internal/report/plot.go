@@ -97,7 +97,7 @@ func residualPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plo
 		value func(sdpfplus.Progress) float64
 		final record.Number
 	}{
-		{"holding back", band, func(at sdpfplus.Progress) float64 { return holdingBack(at, r.Settings.Tol) }, record.Number(r.Worst().Error())},
+		{"holding back", band, func(at sdpfplus.Progress) float64 { return worstError(at, r.Settings.Tol) }, record.Number(r.Worst().Error())},
 		{"pfeas", thin(0), func(at sdpfplus.Progress) float64 { return at.Pfeas }, r.Pfeas},
 		{dfeas, thin(1), func(at sdpfplus.Progress) float64 { return at.Dfeas }, r.Dfeas},
 		{"comp", thin(2), func(at sdpfplus.Progress) float64 { return at.Comp }, r.Comp},
@@ -130,8 +130,8 @@ func residualPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plo
 	return p
 }
 
-// holdingBack is the worst measure in units of its allowance, or NaN if that may well be one still unknown.
-func holdingBack(at sdpfplus.Progress, tol float64) float64 {
+// worstError is the worst measure in units of its allowance, or NaN if that may well be one still unknown.
+func worstError(at sdpfplus.Progress, tol float64) float64 {
 	worst := worstEstimate(at).Error()
 	if worst <= tol && math.IsNaN(at.Dfeas) {
 		return math.NaN()

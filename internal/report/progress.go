@@ -110,7 +110,7 @@ func progressLine(at sdpfplus.Progress, tol float64) string {
 
 // obstacle is the column after the seconds.
 func obstacle(at sdpfplus.Progress, tol float64) string {
-	m := heldBy(at, tol)
+	m := limitingMeasure(at, tol)
 	return strings.TrimSuffix("  "+m.Name+" "+residual(record.Number(m.Value)), " "+absent)
 }
 

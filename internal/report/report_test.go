@@ -98,7 +98,7 @@ func TestCharactersThatAFontLacksAreEscaped(t *testing.T) {
 	}
 }
 
-func TestNarrowTerminalDropsSpareColumns(t *testing.T) {
+func TestNarrowTerminalDropsOptionalColumns(t *testing.T) {
 	var out bytes.Buffer
 	if err := Results([]record.Record{record.New("a", record.Settings{})}, Text).writeText(&out, 60, true); err != nil {
 		t.Fatal(err)

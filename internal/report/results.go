@@ -76,9 +76,9 @@ func Results(records []record.Record, format Format) *Table {
 	}
 	t := &Table{Columns: []Column{
 		{Title: "problem"}, {Title: "status", Verdicts: true}, {Title: "objective", Numeric: true},
-		{Title: "pfeas", Numeric: true, Spare: 3}, {Title: "dfeas", Numeric: true, Spare: 3},
-		{Title: "pdgap", Numeric: true, Spare: 3}, {Title: "comp", Numeric: true, Spare: 3},
-		{Title: "residual", Numeric: true}, {Title: "rank", Numeric: true, Spare: 1}, {Title: "stages", Spare: 2},
+		{Title: "pfeas", Numeric: true, DropOrder: 3}, {Title: "dfeas", Numeric: true, DropOrder: 3},
+		{Title: "pdgap", Numeric: true, DropOrder: 3}, {Title: "comp", Numeric: true, DropOrder: 3},
+		{Title: "residual", Numeric: true}, {Title: "rank", Numeric: true, DropOrder: 1}, {Title: "stages", DropOrder: 2},
 		{Title: "seconds", Numeric: true},
 	}}
 	files := make([]string, len(records))

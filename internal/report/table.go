@@ -27,8 +27,8 @@ const (
 type Column struct {
 	Title   string
 	Numeric bool // aligned to the right
-	// Spare, if positive, lets Text leave the column out where it has no room. The highest go first, together.
-	Spare int
+	// DropOrder, if positive, lets Text leave the column out for lack of room. The highest go first, together.
+	DropOrder int
 	// Verdicts marks a column whose statuses and verdicts are coloured on a terminal.
 	Verdicts bool
 }

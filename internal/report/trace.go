@@ -21,7 +21,7 @@ func WriteTrace(w io.Writer, trace []sdpfplus.Progress, tol float64) error {
 		if at.Rank > 0 {
 			rank = strconv.Itoa(at.Rank)
 		}
-		t.Add(append(row, rank, exact(record.Number(at.Guard)), heldBy(at, tol).Name)...)
+		t.Add(append(row, rank, exact(record.Number(at.Guard)), limitingMeasure(at, tol).Name)...)
 	}
 	return t.Write(w, CSV)
 }

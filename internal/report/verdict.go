@@ -70,9 +70,9 @@ func worstEstimate(at sdpfplus.Progress) kkt.Measure {
 	}.Worst()
 }
 
-// heldBy is the measure that keeps a stage running. If all that it knows pass, that is dfeas while it is
+// limitingMeasure is the one that keeps a stage running. If all that it knows pass, that is dfeas while it is
 // unknown, and then the check on the file's own data; the value is NaN for both.
-func heldBy(at sdpfplus.Progress, tol float64) kkt.Measure {
+func limitingMeasure(at sdpfplus.Progress, tol float64) kkt.Measure {
 	switch worst := worstEstimate(at); {
 	case worst.Error() > tol:
 		return worst
