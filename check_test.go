@@ -1,6 +1,7 @@
 package sdpfplus_test
 
 import (
+	"context"
 	"errors"
 	"math"
 	"os"
@@ -47,6 +48,52 @@ func TestCheckSaysWhatASolutionProves(t *testing.T) {
 	for _, s := range []*sdpfplus.Solution{nil, {Blocks: at(1)}, {Blocks: at(1, nan)}} {
 		if _, err := sdpfplus.Check(t.Context(), program(1, 1, 2, 2), s, sdpfplus.CheckOptions{}); err == nil {
 			t.Errorf("%v was accepted", s)
+		}
+	}
+}
+
+func TestALargeCostDoesNotHideAWrongPoint(t *testing.T) {
+	p, err := sdpfplus.ReadProblem(t.Context(), "testdata/reports/big-cost.dat-s", sdpfplus.ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wrong, err := p.ReadSolution(t.Context(), "testdata/reports/big-cost.not-optimal.sol")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := sdpfplus.Check(t.Context(), p, wrong, sdpfplus.CheckOptions{})
+	if err != nil || got.Status != sdpfplus.Mismatch || got.Failed != "slack_error" {
+		t.Errorf("got %+v, %v", got, err)
+	}
+	if failed := mustSolve(t, p, sdpfplus.Options{Start: wrong}, 1).Failed; failed != "" {
+		t.Errorf("an optimal point failed %s", failed)
+	}
+}
+
+func TestAStoppedSolveReportsWhatCheckFinds(t *testing.T) {
+	p, _, _ := cycle(41)
+	for _, method := range sdpfplus.Methods() {
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		for want, options := range map[sdpfplus.Status]sdpfplus.Options{
+			sdpfplus.IterationLimit: {Method: method, MaxIter: 1},
+			sdpfplus.Interrupted:    {Method: method, Progress: func(sdpfplus.Progress) { cancel() }},
+		} {
+			run := ctx
+			if want == sdpfplus.IterationLimit {
+				run = t.Context()
+			}
+			stopped, err := sdpfplus.Solve(run, p, options)
+			if err != nil || stopped.Status != want {
+				t.Fatalf("%s: %+v, %v, want %s", method, stopped, err, want)
+			}
+			checked, err := sdpfplus.Check(t.Context(), p, stopped.Solution, sdpfplus.CheckOptions{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if math.Abs(stopped.Dfeas-checked.Dfeas)+math.Abs(stopped.Guard-checked.Guard) > 1e-12 || stopped.Failed != checked.Failed {
+				t.Errorf("%s: solve reports %+v, and check %+v", method, stopped, checked)
+			}
 		}
 	}
 }

@@ -57,8 +57,12 @@ type Result struct {
 	RowError, SlackError, GapError float64
 	// Unproved says that the point would be Optimal if its estimated Dfeas could be confirmed.
 	Unproved bool
+	// Failed names the measure that is furthest from passing, if the point is not Optimal: "pfeas", "dfeas",
+	// "comp", "pdgap", "guard", "row_error", "slack_error", "gap_error", or "dfeas_proof" for Unproved.
+	Failed string
 
-	// DfeasAccuracy says how Dfeas was obtained: "exact", "upper_bound" or "estimate".
+	// DfeasAccuracy says how Dfeas was obtained: "exact", "upper_bound" or "estimate". With an
+	// estimate, Dfeas, Guard and SlackError may all be too low.
 	DfeasAccuracy string
 	// CertificateError is how far a certificate of infeasibility is from holding exactly.
 	CertificateError float64
@@ -117,7 +121,11 @@ func newResult(problem *model.Problem, outcome *solver.Result, began time.Time) 
 		Warnings:         outcome.Warnings,
 		Elapsed:          time.Since(began),
 	}
-	if result.Solution != nil && !result.Status.infeasible() && !(math.Abs(result.Fval)+result.Pfeas < math.Inf(1)) {
+	hasPoint := result.Solution != nil && !result.Status.infeasible()
+	if hasPoint && result.Status != Optimal {
+		result.Failed = measured.Worst().Name
+	}
+	if hasPoint && !(math.Abs(result.Fval)+result.Pfeas < math.Inf(1)) {
 		result.Warnings = append(result.Warnings, "no point was found at which the objective and the constraints are finite")
 	}
 	for _, run := range outcome.Stages {

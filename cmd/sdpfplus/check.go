@@ -43,6 +43,10 @@ type checkResult struct {
 	Comp             record.Number   `json:"comp"`
 	Pdgap            record.Number   `json:"pdgap"`
 	Guard            record.Number   `json:"guard"`
+	RowError         record.Number   `json:"row_error"`
+	SlackError       record.Number   `json:"slack_error"`
+	GapError         record.Number   `json:"gap_error"`
+	Unproved         bool            `json:"unproved"`
 	DfeasAccuracy    record.Text     `json:"dfeas_accuracy"`
 	Dimacs           []record.Number `json:"dimacs"`
 	CertificateError record.Number   `json:"certificate_error"`
@@ -58,8 +62,8 @@ func newCheckCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check PROBLEM SOLUTION",
 		Short: "Recompute the residuals of any solver's solution",
-		Long: `Check recomputes the KKT residuals and the six DIMACS errors from the two files alone.
-The solution is in CSDP's text format, or a .mat, .npz or .json file with R and y (sdpfplus), X and y (SDPT3) or
+		Long: `Check recomputes the KKT residuals, the errors on their own scales and the six DIMACS errors
+from the two files alone. The solution is in CSDP's text format, or a .mat, .npz or .json file with R and y (sdpfplus), X and y (SDPT3) or
 x and y (SeDuMi). The exit code is 0 if it is optimal or proves infeasibility, and 6 if not; the row
 "failed" then names the measure that is furthest from passing.`,
 		Example: `  sdpfplus check problem.dat-s solution.mat
@@ -94,6 +98,7 @@ func newCheckResult(problem, solution string, tol float64) *checkResult {
 	return &checkResult{
 		File: problem, Solution: solution, Status: checkError, Tol: tol, Objective: none,
 		Fval: none, Dfval: none, Pfeas: none, Dfeas: none, Comp: none, Pdgap: none, Guard: none, CertificateError: none,
+		RowError: none, SlackError: none, GapError: none,
 	}
 }
 
@@ -141,6 +146,8 @@ func (r *checkResult) verify(ctx context.Context, checker *kkt.Checker, p *model
 	r.Fval, r.Dfval, r.Guard = record.Number(residuals.Fval), record.Number(residuals.Dfval), record.Number(residuals.Guard)
 	r.Pfeas, r.Dfeas = record.Number(residuals.Pfeas), record.Number(residuals.Dfeas)
 	r.Comp, r.Pdgap = record.Number(residuals.Comp), record.Number(residuals.Pdgap)
+	r.RowError, r.SlackError = record.Number(residuals.RowError), record.Number(residuals.SlackError)
+	r.GapError, r.Unproved = record.Number(residuals.GapError), residuals.Unproved > 0
 	dimacs := checker.Dimacs(ctx, stored.Solution)
 	if stored.Slack != nil {
 		dimacs[2], dimacs[3], dimacs[5] = checker.DimacsOfSlack(ctx, stored.Solution, stored.Slack)
@@ -193,7 +200,7 @@ func (r *checkResult) print(cmd *cobra.Command, output report.Format) error {
 	case output == report.CSV:
 		table.Add("failed", string(r.Failed))
 	default:
-		table.Add("failed", report.Shortfall(r.failure, r.Tol))
+		table.Add("failed", report.Shortfall(r.failure, r.Tol, r.DfeasAccuracy))
 	}
 	add("objective", "%.9g", r.Objective)
 	add("fval", "%.9g", r.Fval)
@@ -206,6 +213,9 @@ func (r *checkResult) print(cmd *cobra.Command, output report.Format) error {
 	add("comp", "%.1e", r.Comp)
 	add("pdgap", "%.1e", r.Pdgap)
 	addDual("guard", r.Guard)
+	add("row error", "%.1e", r.RowError)
+	addDual("slack error", r.SlackError)
+	add("gap error", "%.1e", r.GapError)
 	add("certificate error", "%.1e", r.CertificateError)
 	meanings := [...]string{"primal equations", "primal cone", "dual equations", "dual cone", "gap", "complementarity"}
 	for k, e := range r.Dimacs {

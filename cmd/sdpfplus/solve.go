@@ -39,6 +39,9 @@ The methods that --method chooses from:
     admm   cheap first-order steps on whole matrices; for a high rank
     ipm    interior-point method; for small or ill-conditioned problems
 
+With --rule paper a solve stops once max(pfeas, dfeas, min(comp, pdgap)) is within --tol. A point that
+meets only that has the status paper_rule, and its objective may be far off.
+
 Exit codes for one problem: 0 optimal, 1 error, 2 wrong usage, 3 stopped short, 4 primal infeasible,
 5 dual infeasible, 130 interrupted. For many: 1 if any had an error, else 3 if any stopped short,
 else 0. With --expect: 6 for a mismatch, and failures that were expected do not count.`,

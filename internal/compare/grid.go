@@ -35,7 +35,7 @@ func NewGrid(runs []*Run) *Grid {
 	return g
 }
 
-// Times returns, in increasing order, the seconds of the results of run k that are accurate to the level.
+// Times returns, in increasing order, the seconds of the results of run k whose measures pass the level.
 func (g *Grid) Times(k int, level float64) []float64 {
 	var times []float64
 	for _, row := range g.Cells {
@@ -87,6 +87,18 @@ func (g *Grid) ShiftedMean(k int, shift float64) float64 {
 		count++
 	}
 	return math.Exp(sum/count) - shift
+}
+
+// Unproved counts the results that are solved to some level only as far as was measured: they stopped
+// short, or their dfeas is an estimate.
+func (g *Grid) Unproved() int {
+	count := 0
+	for _, r := range slices.Concat(g.Cells...) {
+		if r != nil && r.Accuracy() <= slices.Max(Levels) && (r.Estimated() || !record.Settled(r.Status)) {
+			count++
+		}
+	}
+	return count
 }
 
 // Unread counts the problems that some run could not read.

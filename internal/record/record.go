@@ -42,6 +42,7 @@ type Record struct {
 	SlackError       Number `json:"slack_error"`
 	GapError         Number `json:"gap_error"`
 	Unproved         bool   `json:"unproved"`
+	Failed           Text   `json:"failed"` // the measure furthest from passing, if the point is not optimal
 	DfeasAccuracy    Text   `json:"dfeas_accuracy"`
 	CertificateError Number `json:"certificate_error"`
 
@@ -140,7 +141,7 @@ func (r *Record) Complete(result *sdpfplus.Result) {
 	r.Comp, r.Pdgap, r.Guard = Number(result.Comp), Number(result.Pdgap), Number(result.Guard)
 	r.DfeasAccuracy, r.CertificateError = Text(result.DfeasAccuracy), Number(result.CertificateError)
 	r.RowError, r.SlackError, r.GapError = Number(result.RowError), Number(result.SlackError), Number(result.GapError)
-	r.Unproved = result.Unproved
+	r.Unproved, r.Failed = result.Unproved, Text(result.Failed)
 	r.Presolve = result.Presolve
 	for _, stage := range result.Stages {
 		r.Stages = append(r.Stages, Stage{
@@ -165,8 +166,11 @@ func (r *Record) Complete(result *sdpfplus.Result) {
 
 // CountRanks adds the numerical ranks to a complete record, unless ctx ends first.
 func (r *Record) CountRanks(ctx context.Context, solution *sdpfplus.Solution) {
-	if len(r.Ranks) > 0 {
-		r.NumericalRanks = numericalRanks(ctx, solution.Blocks, r.Settings)
+	if len(r.Ranks) == 0 {
+		return
+	}
+	if ranks, err := solution.NumericalRanks(ctx, sdpfplus.RankOptions{Tol: r.Settings.Tol, Threads: r.Settings.Threads}); err == nil {
+		r.NumericalRanks = ranks
 	}
 }
 
@@ -183,7 +187,8 @@ func Settled(status sdpfplus.Status) bool {
 	return status == sdpfplus.Optimal || status == sdpfplus.PrimalInfeasible || status == sdpfplus.DualInfeasible
 }
 
-// Accuracy is the smallest tolerance at which the result would be settled; +Inf if there is none.
+// Accuracy is the smallest tolerance that the result's measures pass; +Inf if there is none. A point that
+// stopped short may still fail that tolerance, since its SlackError is seldom measured.
 func (r *Record) Accuracy() float64 {
 	switch {
 	case r.Status == Failed:
@@ -196,14 +201,37 @@ func (r *Record) Accuracy() float64 {
 
 // Worst is the measure of the result's point that is furthest from passing.
 func (r *Record) Worst() kkt.Measure {
-	found := kkt.Residuals{
-		Pfeas: float64(r.Pfeas), Dfeas: float64(r.Dfeas), Comp: float64(r.Comp), Pdgap: float64(r.Pdgap),
-		Guard: r.Guard.Or(0), RowError: float64(r.RowError), SlackError: float64(r.SlackError), GapError: float64(r.GapError),
-	}
+	found := r.residuals()
 	if r.Unproved {
 		found.Unproved = r.Settings.Tol
 	}
 	return found.Worst()
+}
+
+// Residual is Accuracy from measured numbers alone, with nothing added for a missing proof.
+func (r *Record) Residual() float64 {
+	if r.Unproved && r.Status != Failed {
+		return r.residuals().Error()
+	}
+	return r.Accuracy()
+}
+
+// Estimated reports whether the eigenvalues of S were only estimated.
+func (r *Record) Estimated() bool { return kkt.Accuracy(r.DfeasAccuracy) == kkt.Estimate }
+
+func (r *Record) residuals() kkt.Residuals {
+	// JSON has null both for a measure that was not taken and for an infinite one, which Failed then names.
+	value := func(name Text, n Number, otherwise float64) float64 {
+		if name == r.Failed {
+			otherwise = math.Inf(1)
+		}
+		return n.Or(otherwise)
+	}
+	return kkt.Residuals{
+		Pfeas: float64(r.Pfeas), Dfeas: float64(r.Dfeas), Comp: float64(r.Comp), Pdgap: value("pdgap", r.Pdgap, math.NaN()),
+		Guard: value("guard", r.Guard, 0), RowError: value("row_error", r.RowError, math.NaN()),
+		SlackError: value("slack_error", r.SlackError, math.NaN()), GapError: value("gap_error", r.GapError, math.NaN()),
+	}
 }
 
 // Rank is the largest rank of any block's factor, or zero if there is none.

@@ -167,17 +167,20 @@ func TestOnlyALimitThatBindsCallsForAnotherSolve(t *testing.T) {
 	}
 }
 
-func TestNumericalRanks(t *testing.T) {
-	// The columns are mixed by a rotation, so that their lengths say nothing.
-	block := func(large, small float64) sdpfplus.Value {
-		a, b := math.Sqrt(large/2), math.Sqrt(small/2)
-		return sdpfplus.Value{Rank: 2, Data: []float64{a, a, b, -b, 0, 0}}
-	}
-	blocks := []sdpfplus.Value{block(1e8, 1), {Data: []float64{1, 2}}, block(1, 1e-4), block(1, 1e-7), block(1e-7, 1e-7)}
-	if got, want := numericalRanks(t.Context(), blocks, Settings{Tol: 1e-6}), []int{1, 2, 1, 0}; !slices.Equal(got, want) {
-		t.Errorf("got %v, want %v", got, want)
-	}
-	if got := numericalRanks(t.Context(), blocks[4:], Settings{Tol: 1e-6}); !slices.Equal(got, []int{2}) {
-		t.Errorf("a small X has ranks %v, want 2", got)
+func TestAnInfiniteMeasureStillFailsWhenReadBack(t *testing.T) {
+	for _, name := range []Text{"pdgap", "guard", "row_error", "slack_error", "gap_error"} {
+		r := New("a", Settings{Tol: 1e-6})
+		r.Status, r.Failed, r.Pfeas, r.Dfeas, r.Comp = sdpfplus.Stalled, name, 0, 0, 0
+		line, err := r.Line()
+		if err != nil {
+			t.Fatal(err)
+		}
+		file, err := Parse("x", line)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if worst := file.Records[0].Worst(); worst.Name != string(name) || !math.IsInf(worst.Error(), 1) {
+			t.Errorf("%s: the worst measure is %+v", name, worst)
+		}
 	}
 }

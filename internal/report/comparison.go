@@ -131,6 +131,9 @@ func Scores(grid *compare.Grid, shift float64) *Table {
 	if unread := grid.Unread(); unread > 0 {
 		t.Note += " It leaves out " + count(unread, "file") + " that could not be read."
 	}
+	if unproved := grid.Unproved(); unproved > 0 {
+		t.Note += " The counts include " + count(unproved, "result") + " with estimated or incomplete checks."
+	}
 	return t
 }
 

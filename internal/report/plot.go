@@ -85,9 +85,9 @@ func drawWithLegend(p *plot.Plot, area, legendArea draw.Canvas) {
 
 func residualPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plot.Plot {
 	p := newPlot("", "", "relative residual")
-	dfeas := "dfeas"
-	if kkt.Accuracy(r.DfeasAccuracy) == kkt.Estimate {
-		dfeas = "dfeas (est.)"
+	mark := ""
+	if r.Estimated() {
+		mark = " (est.)"
 	}
 	band := draw.LineStyle{Color: color.Gray{Y: 205}, Width: 5}
 	thin := func(i int) draw.LineStyle { return newLine(nil, palette[i]).LineStyle }
@@ -97,12 +97,12 @@ func residualPlot(r *record.Record, trace []sdpfplus.Progress, end float64) *plo
 		value func(sdpfplus.Progress) float64
 		final record.Number
 	}{
-		{"holding back", band, func(at sdpfplus.Progress) float64 { return worstError(at, r.Settings.Tol) }, record.Number(r.Worst().Error())},
+		{"holding back", band, func(at sdpfplus.Progress) float64 { return worstError(at, r.Settings.Tol) }, record.Number(r.Residual())},
 		{"pfeas", thin(0), func(at sdpfplus.Progress) float64 { return at.Pfeas }, r.Pfeas},
-		{dfeas, thin(1), func(at sdpfplus.Progress) float64 { return at.Dfeas }, r.Dfeas},
+		{"dfeas" + mark, thin(1), func(at sdpfplus.Progress) float64 { return at.Dfeas }, r.Dfeas},
 		{"comp", thin(2), func(at sdpfplus.Progress) float64 { return at.Comp }, r.Comp},
 		{"pdgap", thin(3), func(at sdpfplus.Progress) float64 { return at.Pdgap }, r.Pdgap},
-		{fmt.Sprintf("guard / %d", kkt.GuardAllowance), thin(4), func(at sdpfplus.Progress) float64 { return at.Guard / kkt.GuardAllowance }, r.Guard / kkt.GuardAllowance},
+		{fmt.Sprintf("guard / %d%s", kkt.GuardAllowance, mark), thin(4), func(at sdpfplus.Progress) float64 { return at.Guard / kkt.GuardAllowance }, r.Guard / kkt.GuardAllowance},
 	} {
 		var points plotter.XYs
 		add := func(seconds, value float64) {

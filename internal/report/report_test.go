@@ -148,7 +148,7 @@ func TestResultIsSaidPlainly(t *testing.T) {
 	r := stopped()
 	t.Setenv("COLUMNS", "200")
 	text := strings.Join(strings.Fields(written(t, func(w io.Writer) error { return Result(&r).Write(w, Text) })), " ")
-	for _, want := range []string{"guard 3.0e-05 is above 5e-06", "dfeas ~2.0e-07", "rank 8 numerical", "handed over (ipm looked faster)", "0 iterations, a later reason"} {
+	for _, want := range []string{"guard ~3.0e-05 is above 5e-06", EstimateNote, "dfeas ~2.0e-07", "rank 8 numerical", "handed over (ipm looked faster)", "0 iterations, a later reason"} {
 		if !strings.Contains(text, want) || strings.Contains(text, "failed") {
 			t.Errorf("want %q and no failure in: %s", want, text)
 		}
@@ -163,12 +163,33 @@ func TestEstimatesAreMarkedInEveryFormat(t *testing.T) {
 	grid := compare.NewGrid([]*compare.Run{{Records: records}})
 	page := written(t, func(w io.Writer) error { return WritePage(w, grid, 10, nil) })
 	for _, c := range []struct{ output, want string }{
-		{table(Text), "~6.0e-06"}, {table(Text), EstimateNote}, {table(CSV), ",3e-05,estimate,8\n"},
+		{table(Text), "~6.0e-06"}, {table(Text), EstimateNote}, {table(CSV), ",3e-05,estimate,8,"},
 		{table(Markdown), `\~2.0e-07`}, {table(LaTeX), `$\sim$2.0e{-}07`}, {page, ">~2.0e-07<"}, {page, EstimateNote},
 		{written(t, func(w io.Writer) error { return WriteJUnit(w, compare.Check(nil, records, 0)) }), "dfeas ~2.0e-07"},
+		{written(t, func(w io.Writer) error { return WriteJUnit(w, compare.Check(nil, records, 0)) }), "guard ~3.0e-05 is above"},
+		{page, "The counts include 1 result with estimated or incomplete checks."},
 	} {
 		if !strings.Contains(c.output, c.want) {
 			t.Errorf("want %q in:\n%.2000s", c.want, c.output)
+		}
+	}
+}
+
+func TestOnlyMeasuredNumbersArePrinted(t *testing.T) {
+	t.Setenv("COLUMNS", "200")
+	unproved, unbounded := stopped(), stopped()
+	unproved.Guard, unproved.Unproved = 0, true
+	unbounded.Guard, unbounded.SlackError, unbounded.Failed = 0, record.Number(math.Inf(1)), "slack_error"
+	for _, c := range []struct {
+		table *Table
+		want  string
+	}{
+		{Result(&unproved), "dfeas is only an estimate"},
+		{Results([]record.Record{unproved}, Text), "~3.0e-07"}, // comp, the largest measure
+		{Result(&unbounded), "no finite bound on slack_error was found"},
+	} {
+		if text := written(t, func(w io.Writer) error { return c.table.Write(w, Text) }); !strings.Contains(text, c.want) {
+			t.Errorf("want %q in:\n%s", c.want, text)
 		}
 	}
 }

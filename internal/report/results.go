@@ -47,6 +47,9 @@ func Result(r *record.Record) *Table {
 		memory = "peak memory " + machine.FormatSize(int64(r.PeakMemory))
 	}
 	t.Add("time", seconds(r.Seconds)+" s", memory)
+	if r.Estimated() && r.Dfeas.Known() {
+		t.Note = EstimateNote
+	}
 	return t
 }
 
@@ -87,7 +90,7 @@ func Results(records []record.Record, format Format) *Table {
 	}
 	for i, name := range ShortNames(files) {
 		r := &records[i]
-		dfeas, worst := Estimated(residual(r.Dfeas), r.DfeasAccuracy), Estimated(residual(record.Number(r.Accuracy())), r.DfeasAccuracy)
+		dfeas, worst := Estimated(residual(r.Dfeas), r.DfeasAccuracy), Estimated(residual(record.Number(r.Residual())), r.DfeasAccuracy)
 		t.Add(name, string(r.Status), objective(r.Objective), residual(r.Pfeas), dfeas, residual(r.Pdgap),
 			residual(r.Comp), worst, rank(r), cmp.Or(r.Route(), absent), seconds(r.Seconds))
 		if strings.HasPrefix(dfeas, estimateMark) {
@@ -99,7 +102,8 @@ func Results(records []record.Record, format Format) *Table {
 
 func dataTable(records []record.Record) *Table {
 	t := titled("file", "status", "objective", "fval", "dfval", "pfeas", "dfeas", "comp", "pdgap",
-		"rank", "iterations", "inner_steps", "stages", "seconds", "peak_memory", "error", "guard", "dfeas_accuracy", "numerical_rank")
+		"rank", "iterations", "inner_steps", "stages", "seconds", "peak_memory", "error", "guard", "dfeas_accuracy", "numerical_rank",
+		"row_error", "slack_error", "gap_error", "failed")
 	for _, r := range records {
 		numerical := ""
 		if len(r.NumericalRanks) > 0 {
@@ -109,7 +113,8 @@ func dataTable(records []record.Record) *Table {
 			exact(r.Pfeas), exact(r.Dfeas), exact(r.Comp), exact(r.Pdgap),
 			strconv.Itoa(r.Rank()), strconv.Itoa(r.Iterations), strconv.Itoa(r.InnerSteps), r.Route(),
 			exact(record.Number(r.Seconds)), strconv.FormatFloat(r.PeakMemory.Or(0), 'f', 0, 64), string(r.Error),
-			exact(r.Guard), string(r.DfeasAccuracy), numerical)
+			exact(r.Guard), string(r.DfeasAccuracy), numerical,
+			exact(r.RowError), exact(r.SlackError), exact(r.GapError), string(r.Failed))
 	}
 	return t
 }

@@ -34,8 +34,8 @@ func explainStatus(r *record.Record) string {
 		return fmt.Sprintf("to a tolerance of %g", r.Settings.Tol)
 	case phrase != "":
 		return phrase
-	case r.Status != record.Failed && record.Number(worst.Value).Known() && worst.Error() > r.Settings.Tol:
-		return Shortfall(worst, r.Settings.Tol)
+	case r.Status != record.Failed && !math.IsNaN(worst.Value) && worst.Error() > r.Settings.Tol:
+		return Shortfall(worst, r.Settings.Tol, r.DfeasAccuracy)
 	}
 	return ""
 }
@@ -50,11 +50,17 @@ func explainStage(stage record.Stage, last bool) string {
 }
 
 // Shortfall says that a measure fails the tolerance, as in "guard 3.2e-05 is above 5e-06".
-func Shortfall(m kkt.Measure, tol float64) string {
-	if m.Name == kkt.NoProof {
+func Shortfall(m kkt.Measure, tol float64, accuracy record.Text) string {
+	value := residual(record.Number(m.Value))
+	switch {
+	case m.Name == kkt.NoProof:
 		return "dfeas is only an estimate, which could not be confirmed"
+	case value == absent:
+		return "no finite bound on " + m.Name + " was found"
+	case m.Name == "dfeas" || m.Name == "guard" || m.Name == "slack_error":
+		value = Estimated(value, accuracy)
 	}
-	return fmt.Sprintf("%s %.1e is above %.3g", m.Name, m.Value, m.Allowance*tol)
+	return fmt.Sprintf("%s %s is above %.3g", m.Name, value, m.Allowance*tol)
 }
 
 // worstEstimate is the measure furthest from passing among those that a running stage knows.

@@ -1,10 +1,9 @@
-package record
+package sdpfplus
 
 import (
 	"context"
 	"slices"
 
-	"github.com/sdpfplus/sdpfplus"
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/par"
@@ -13,26 +12,40 @@ import (
 // coarsestRankCut keeps a loose tolerance from hiding eigenvalues that are plainly there.
 const coarsestRankCut = 1e-3
 
-// numericalRanks counts, for each semidefinite block, the eigenvalues that stand clear of what the gap
-// allowed at the tolerance can leave behind. It returns nil if they cannot be found before ctx ends.
-func numericalRanks(ctx context.Context, blocks []sdpfplus.Value, s Settings) []int {
-	team := par.NewTeam(s.Threads)
+// RankOptions are the settings of [Solution.NumericalRanks].
+type RankOptions struct {
+	Tol     float64 // that of the solve; DefaultTol if zero
+	Threads int     // GOMAXPROCS if zero
+}
+
+// NumericalRanks counts, for each semidefinite block in order, the eigenvalues of X above min(10·Tol, 1e-3)
+// times the block's largest. A block that is as small as that, both in itself and beside the others, has
+// rank 0. Value.Rank, the number of columns of the factor, can be far larger.
+func (s *Solution) NumericalRanks(ctx context.Context, options RankOptions) ([]int, error) {
+	if s == nil {
+		return nil, errNoSolution
+	}
+	settings := Options{Tol: options.Tol, Threads: options.Threads}.withDefaults(Options{})
+	if err := settings.validate(); err != nil {
+		return nil, err
+	}
+	team := par.NewTeam(settings.Threads)
 	defer team.Close()
 	var spectra [][]float64
 	largest := 0.0
-	for _, block := range blocks {
-		if block.Rank == 0 {
+	for _, block := range s.Blocks {
+		if block.Rank <= 0 {
 			continue
 		}
 		gram := dense.New(block.Rank, block.Rank) // RᵀR has the nonzero eigenvalues of RRᵀ
 		dense.Syrk(team, dense.Trans, 1, dense.View(block.Size(), block.Rank, block.Rank, block.Data), 0, gram)
 		values, err := dense.Eigenvalues(ctx, team, gram)
 		if err != nil {
-			return nil
+			return nil, err
 		}
 		spectra, largest = append(spectra, values), max(largest, slices.Max(values))
 	}
-	cut := min(kkt.GapAllowance*s.Tol, coarsestRankCut)
+	cut := min(kkt.GapAllowance*settings.Tol, coarsestRankCut)
 	var ranks []int
 	for _, values := range spectra {
 		rank, top := 0, slices.Max(values)
@@ -44,5 +57,5 @@ func numericalRanks(ctx context.Context, blocks []sdpfplus.Value, s Settings) []
 		}
 		ranks = append(ranks, rank)
 	}
-	return ranks
+	return ranks, nil
 }
