@@ -27,19 +27,20 @@ type Stage struct {
 	target       float64 // for the error; it falls when the verifier disagrees
 	goal         float64 // the fixed-point residual at which a point should meet it
 	nextMeasured int
+	nextRescaled int
 	halved       float64 // the error when it last halved
 	halvedAt     int
 }
 
 // New returns the stage at the start, or at zero if that is nil. The problem must be one that Predict accepts.
 func New(ctx context.Context, p *model.Problem, start *model.Solution, control stage.Control) (*Stage, error) {
-	op, err := newOperator(ctx, p, control)
+	op, err := newOperator(ctx, p, nil, control)
 	if err != nil {
 		return nil, err
 	}
 	op.begin(start)
 	s := &Stage{control: control, operator: op, accelerator: newAnderson(op.team, len(op.w)), balance: newBalance(op),
-		checker: kkt.NewChecker(p, op.team, control.MaxMemory), target: control.Tol, halved: math.Inf(1), bestError: math.Inf(1)}
+		checker: kkt.NewChecker(p, op.team, control.MaxMemory), nextRescaled: rescaleInterval, target: control.Tol, halved: math.Inf(1), bestError: math.Inf(1)}
 	s.account.Choleskys, s.checker.PaperRule = min(1, op.equations.Rows()), control.PaperRule
 	return s, nil
 }
@@ -83,6 +84,12 @@ func (s *Stage) iterate(ctx context.Context, budget stage.Budget) (reason stage.
 	}
 	if due {
 		s.nextMeasured = a.Iterations + max(minInterval, min(maxInterval, a.Iterations/2))
+		if a.Iterations >= s.nextRescaled && reason == "" {
+			s.nextRescaled = a.Iterations + max(rescaleInterval, a.Iterations/2)
+			if s.rescale(ctx) {
+				return reason
+			}
+		}
 		if s.balance.adapt(s.found) {
 			s.accelerator.forget()
 			s.goal = 0

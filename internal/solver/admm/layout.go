@@ -11,6 +11,8 @@ import (
 type layout struct {
 	blocks []model.Block
 	first  []int // each block's first coordinate, and then the number of all of them
+	// units has the diagonal of D for each block whose coordinates are those of D⁻¹·X·D⁻¹. It may be nil.
+	units [][]float64
 }
 
 func newLayout(p *model.Problem) layout {
@@ -26,6 +28,13 @@ func coordinates(b *model.Block) int {
 		return triangle(b.N)
 	}
 	return b.N
+}
+
+func (l layout) unit(k, i int) float64 {
+	if l.units == nil || l.units[k] == nil {
+		return 1
+	}
+	return l.units[k][i]
 }
 
 func triangle(n int) int { return n * (n + 1) / 2 }
@@ -58,7 +67,7 @@ func (l layout) eachEntry(k int, visit func(coordinate, entry int, ratio float64
 func (l layout) eachCoefficient(k int, m *model.Map, visit func(row, coordinate int, value float64)) {
 	b := &l.blocks[k]
 	for _, e := range m.Entries {
-		at, value := l.first[k]+int(e.I), e.Value
+		at, value := l.first[k]+int(e.I), e.Value*l.unit(k, int(e.I))*l.unit(k, int(e.J))
 		if b.Kind == model.Semidefinite {
 			at += triangle(int(e.J))
 		}

@@ -36,8 +36,9 @@ type operator struct {
 	work   stage.Work
 }
 
-func newOperator(ctx context.Context, p *model.Problem, control stage.Control) (*operator, error) {
+func newOperator(ctx context.Context, p *model.Problem, units [][]float64, control stage.Control) (*operator, error) {
 	s := &operator{layout: newLayout(p), problem: p, team: control.Team, residual: math.Inf(1)}
+	s.units = units
 	length := s.variables() + len(p.Lower)
 	s.entries = newEntries(p, s.layout, length)
 	s.equations = newEquations(p, s.layout, s.entries)

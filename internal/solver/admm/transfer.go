@@ -31,6 +31,7 @@ func (s *operator) point() *model.Solution {
 	for k := range p.Blocks {
 		if cone := s.cones.matrices[k]; cone != nil {
 			out.Blocks[k] = cone.lastFactor()
+			s.convert(k, out.Blocks[k], 1)
 		} else {
 			out.Blocks[k].Data = slices.Clone(s.of(k, s.x))
 		}
@@ -42,6 +43,15 @@ func (s *operator) point() *model.Solution {
 		}
 	}
 	return out
+}
+
+// convert multiplies a factor of block k by a power of its units.
+func (l layout) convert(k int, f model.Factor, power float64) {
+	for i := range l.blocks[k].N {
+		if unit, row := l.unit(k, i), f.Matrix().Row(i); unit != 1 {
+			vec.Scale(row, math.Pow(unit, power), row)
+		}
+	}
 }
 
 // inFull writes out block k of a vector.
@@ -96,6 +106,8 @@ func (s *operator) load(point *model.Solution) []float64 {
 	q, slack := s.equations, slices.Clone(s.cost)
 	for k, f := range point.Blocks {
 		if cone := s.cones.matrices[k]; cone != nil {
+			f.Data = slices.Clone(f.Data)
+			s.convert(k, f, -1)
 			dense.Syrk(s.team, dense.NoTrans, 1, f.Matrix(), 0, cone.work)
 			cone.pack(s.of(k, s.x), 0)
 		} else {

@@ -45,3 +45,13 @@ const (
 	// The step stays within stepRange of the first one. Beyond suspectRange the problem may have no solution.
 	stepRange, suspectRange = 1e12, 1e3
 )
+
+// The units of the indices.
+const (
+	// They are reconsidered after rescaleInterval iterations, or half of those so far. They change if the root mean
+	// square of the logarithms of the changes reaches leastSpread, since a change costs a new factor.
+	rescaleInterval, leastSpread = 50, 0.1
+	// A diagonal entry of X or S may tend to zero. So these shares of the mean, in its block and in all, are added to
+	// it, and no unit leaves unitRange.
+	blockFloor, commonFloor, unitRange = 0.1, 0.01, 100.0
+)
