@@ -30,6 +30,8 @@ const (
 type Checker struct {
 	// PaperRule has large blocks examined only as closely as the paper's rule needs.
 	PaperRule bool
+	// Final has SlackError measured for a point that falls short too, where that is cheap.
+	Final bool
 
 	p         *model.Problem
 	team      *par.Team

@@ -41,10 +41,17 @@ func (c *Checker) Measure(ctx context.Context, sol *model.Solution, tol float64)
 	if a.doubtful && r.ErrorBy(c.PaperRule) <= tol {
 		r.Unproved = tol
 	}
-	if r.Optimal(tol) {
+	if r.Optimal(tol) || r.Error() <= nearlyOptimal && c.Final && c.allSmall() {
 		r.SlackError = measured(c.slackError(late, a.slack, a.depths, c.units().Dual, OwnScaleAllowance*tol))
 	}
 	return r
+}
+
+// A final point within this error may be counted as solved at a looser tolerance.
+const nearlyOptimal = 1e-3
+
+func (c *Checker) allSmall() bool {
+	return !slices.ContainsFunc(c.p.Blocks, func(b model.Block) bool { return b.Kind == model.Semidefinite && b.N > exactOrder })
 }
 
 func (c *Checker) assess(ctx context.Context, given *model.Solution) *assessment {

@@ -1,6 +1,7 @@
 package kkt
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -68,5 +69,5 @@ func (c *Checker) multipliersHold(ctx context.Context, y []float64, share float6
 	}
 	const noFloor = 1e-100
 	slack, unknown := c.Dual(&model.Solution{Y: kept}, true).slack, slices.Repeat([]float64{math.Inf(1)}, len(c.blocks))
-	return vec.Dot(kept, c.p.RHS) > 0.5 && c.slackError(ctx, slack, unknown, noFloor*largest, termwiseAccuracy) <= termwiseAccuracy
+	return vec.Dot(kept, c.p.RHS) > 0.5 && c.slackError(ctx, slack, unknown, noFloor*cmp.Or(largest, 1), termwiseAccuracy) <= termwiseAccuracy
 }

@@ -32,7 +32,7 @@ func newVerifier(ctx context.Context, p *model.Problem, team *par.Team, options 
 func (v *verifier) checker(p *model.Problem) *kkt.Checker {
 	if v.checkers[p] == nil {
 		v.checkers[p] = kkt.NewChecker(p, v.team, v.options.MaxMemory)
-		v.checkers[p].PaperRule = v.options.PaperRule
+		v.checkers[p].PaperRule, v.checkers[p].Final = v.options.PaperRule, true
 	}
 	return v.checkers[p]
 }

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// maxFlops is the dearest factorisation that a certificate may take: some seconds.
+	// maxFlops is the costliest factorisation that a certificate may take: some seconds.
 	maxFlops = 3e11
 	// A matrix too large for a dense factor gets baseFlops, about a second, and flopsPerEntry for each of
 	// its entries, which is of the order of what a solve spends on one.
