@@ -14,6 +14,8 @@ const (
 	// bytesPerCoefficient covers the model, the operators and the buffers that sort them.
 	bytesPerCoefficient = 200
 	bytesPerRow         = 8 * 30
+	// bytesPerBlock covers what describes a block, in the stages and in the verifier.
+	bytesPerBlock = 2000
 	// bytesPerFullEntry covers a gradient, a multiplier and its stored copies, and a dense S.
 	bytesPerFullEntry = 8 * 7
 )
@@ -40,7 +42,7 @@ func Predict(p *model.Problem, rank int) stage.Cost {
 			coefficients += len(m.Entries)
 		}
 		step += stage.Work(6*coefficients)*stage.IndexedFlop + stage.Work(width)*stage.Work(6*min(coefficients, b.Len())+50*b.N)*stage.StreamedFlop
-		total += float64(bytesPerFactorEntry) * float64(b.N) * float64(width)
+		total += bytesPerBlock + float64(bytesPerFactorEntry)*float64(b.N)*float64(width)
 		if entrywise[k] || b.Bounded() || p.Custom != nil || p.ProjectP != nil {
 			total += bytesPerFullEntry * float64(b.Len())
 		}

@@ -102,13 +102,16 @@ func (p *Problem) Random(rank int) Iterate {
 	if p.Diagonal == nil {
 		p.fitSize(x)
 	}
+	if p.Group != nil && len(p.Space.Blocks) == 1 && !p.Space.Restricted && p.Objective.Linear() {
+		p.synchronise(x)
+	}
 	for k := range p.Space.Blocks {
 		p.Space.Blocks[k].Repin(x, p.Noise)
 	}
 	return Iterate{X: x, Y: make([]float64, len(p.B))}
 }
 
-// fillRandom gives each block's factor entries of mean zero and the given standard deviation.
+// FillRandom gives each block's factor entries of mean zero and the given standard deviation.
 func (p *Problem) FillRandom(x []float64, deviation func(*layout.Block) float64) {
 	for k := range p.Space.Blocks {
 		r, size := p.Space.Blocks[k].Matrix(x), math.Sqrt(12)*deviation(&p.Space.Blocks[k])
@@ -128,6 +131,13 @@ func (p *Problem) startingRank(b *layout.Block) int {
 	if p.Objective.Linear() {
 		rank = min(rank, p.SufficientRank())
 	}
+	if p.Group != nil { // synchronisation, whose solution has the rank of one group unless the noise is large
+		widest := 0
+		for i, first := range p.Group {
+			widest = max(widest, i-int(first)+1)
+		}
+		rank = min(rank, widest+1)
+	}
 	return max(rank, 2)
 }
 
@@ -136,8 +146,8 @@ func (p *Problem) SufficientRank() int {
 	return int(math.Sqrt(float64(2*(len(p.B)+p.Objective.Rows)))) + 1
 }
 
-// lowRank is a multiple of log m, as in the paper, but more for huge blocks, where each review that
-// would raise it is dear.
+// lowRank grows with log m, and faster for huge blocks, where each search for a direction that would
+// raise it is costly.
 func lowRank(m, n int) int {
 	return vec.Padded(int(max(1.5*math.Log(float64(m+n+1)), 2.05*math.Pow(float64(n), 0.25))))
 }
@@ -158,10 +168,10 @@ func (p *Problem) fitSize(x []float64) {
 	}
 }
 
-// newRows returns a value for each row of Both.
+// NewRows returns a value for each row of Both.
 func (p *Problem) NewRows() []float64 { return make([]float64, len(p.B)+p.Objective.Rows) }
 
-// slackProduct writes S·R to g, with the image under Both and the weight of each of its rows in S.
+// SlackProduct writes S·R to g, with the image under Both and the weight of each of its rows in S.
 // It reports whether the objective is finite.
 func (p *Problem) SlackProduct(g []float64, it Iterate, image, weights []float64) bool {
 	m, o := len(p.B), p.Objective

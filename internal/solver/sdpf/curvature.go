@@ -77,11 +77,11 @@ func (c *curvature) refresh(ctx context.Context, y []float64) bool {
 		p.Space.Work += stage.Work(c.symbolic.Flops())*2*stage.BlockedFlop + stage.Work(c.symbolic.Nonzeros())*20*stage.IndexedFlop
 		return c.factor.Factor(ctx, p.Space.Team, c.values, shift) == nil
 	}
-	least := leastShift * size
+	least, fall := leastShift*size, float64(shiftFall)
 	if p.Group != nil {
-		least = leastGroupShift * size
+		least, fall = leastGroupShift*size, groupShiftFall
 	}
-	for c.shift = max(least, cmp.Or(c.shift, firstShift*size)/shiftFall); !factors(c.shift / 2); c.shift *= shiftRise {
+	for c.shift = max(least, cmp.Or(c.shift, firstShift*size)/fall); !factors(c.shift / 2); c.shift *= shiftRise {
 		if ctx.Err() != nil || !(c.shift < 1e3*size) {
 			return false
 		}

@@ -63,12 +63,12 @@ func (f *frames) retract(first, end, offset, width int) {
 				clear(row)
 				row[axis-1] = 1
 			}
-			before = vec.Dot(row, row)
+			before = dot(row, row)
 			for b := range a {
 				other := f.x[offset+b*width:][:width]
-				vec.Axpy(-vec.Dot(row, other)/squares[b], other, row)
+				axpy(-dot(row, other)/squares[b], other, row)
 			}
-			length = vec.Dot(row, row)
+			length = dot(row, row)
 		}
 		vec.Scale(row, math.Sqrt(squared/length), row)
 	}
@@ -81,13 +81,13 @@ func (f *frames) project(d, normal []float64) {
 		row := func(v []float64, a int) []float64 { return v[offset+a*width:][:width] }
 		for a := range squares {
 			for b := range a + 1 {
-				value := (vec.Dot(row(d, a), row(f.x, b)) + vec.Dot(row(d, b), row(f.x, a))) / (squares[a] + squares[b])
+				value := (dot(row(d, a), row(f.x, b)) + dot(row(d, b), row(f.x, a))) / (squares[a] + squares[b])
 				lambda[a*lowrank.WidestGroup+b], lambda[b*lowrank.WidestGroup+a] = value, value
 			}
 		}
 		for a := range squares {
 			for b := range squares {
-				vec.Axpy(-lambda[a*lowrank.WidestGroup+b], row(f.x, b), row(d, a))
+				axpy(-lambda[a*lowrank.WidestGroup+b], row(f.x, b), row(d, a))
 			}
 		}
 	})
@@ -100,3 +100,19 @@ func (f *frames) multipliers(y []float64) {
 }
 
 func (f *frames) tangent(d []float64) { f.project(d, f.scratch) }
+
+// dot and axpy are inlined, since the rows are too short to repay a call to a kernel.
+func dot(x, y []float64) (sum float64) {
+	y = y[:len(x)]
+	for i, v := range x {
+		sum += v * y[i]
+	}
+	return sum
+}
+
+func axpy(a float64, x, y []float64) {
+	y = y[:len(x)]
+	for i, v := range x {
+		y[i] += a * v
+	}
+}

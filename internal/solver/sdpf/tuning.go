@@ -76,10 +76,11 @@ const (
 	// The factor may have factorEntries for each entry of S, and factorFlops for each of those.
 	factorEntries, factorFlops = 10, 300.0
 	// It is refreshed after at most curvatureSteps.
-	curvatureSteps = 20
+	curvatureSteps = 30
 	// The shift δ, over the mean diagonal entry of S, begins at firstShift. It falls by shiftFall at each refresh,
 	// and rises by shiftRise until S + δI/2 is definite. A lower bound keeps it from magnifying directions that S
-	// finds flat but the manifold does not allow; with groups there are few of those.
-	firstShift, shiftFall, shiftRise = 0.1, 8, 3.0
-	leastShift, leastGroupShift      = 1e-3, 1e-6
+	// finds flat but the manifold does not allow; with groups there are few of those, so δ
+	// falls faster and further.
+	firstShift, shiftFall, shiftRise            = 0.1, 8, 3.0
+	leastShift, leastGroupShift, groupShiftFall = 1e-3, 1e-7, 200
 )

@@ -8,7 +8,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 )
 
-// pin eliminates equalities that fix a principal submatrix of X to a positive diagonal, such as
+// Pin eliminates equalities that fix a principal submatrix of X to a positive diagonal, such as
 // X[1:k,1:k] = I. Any solution can be rotated to agree with given rows of R there, so those rows
 // stay as they are. That also takes them out of M, which a row shared by all constraints fills.
 type Pin struct {
@@ -34,7 +34,7 @@ func (s *Space) Pinned() (pinned []bool) {
 	return pinned
 }
 
-// repin makes the pinned rows of x orthogonal and gives them their lengths.
+// Repin makes the pinned rows of x orthogonal and gives them their lengths.
 func (b *Block) Repin(x []float64, noise func() float64) {
 	if b.Pin == nil {
 		return
@@ -58,7 +58,7 @@ func (b *Block) Repin(x []float64, noise func() float64) {
 	}
 }
 
-// solveMultipliers corrects y in the pin's equalities, and with it g = S·R. With
+// SolveMultipliers corrects y in the pin's equalities, and with it g = S·R. With
 // R = [I 0; U₁ U₂], their multiplier is S₁₁ − U₁ᵀ·S₂₂·U₁ for the S that lacks them.
 func (b *Block) SolveMultipliers(y, x, g []float64) {
 	k, r := len(b.Pin.Rows), b.Rows(x)
@@ -81,7 +81,7 @@ func (b *Block) SolveMultipliers(y, x, g []float64) {
 	}
 }
 
-// unpin subtracts columns of R from v, which S nearly annihilates, until v is zero in the pinned rows.
+// Unpin subtracts columns of R from v, which S nearly annihilates, until v is zero in the pinned rows.
 func (b *Block) Unpin(v, x []float64) {
 	mix, part := make([]float64, b.Width), make([]float64, b.N)
 	r := b.Rows(x)

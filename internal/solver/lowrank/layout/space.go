@@ -36,7 +36,7 @@ func (b *Block) Rows(x []float64) []float64 { return x[b.Offset : b.Offset+b.N*b
 // Matrix returns the block's factor within a point.
 func (b *Block) Matrix(x []float64) dense.Matrix { return dense.View(b.N, b.Rank, b.Width, b.Rows(x)) }
 
-// maxRank is the dimension of the block's face.
+// MaxRank is the dimension of the block's face.
 func (b *Block) MaxRank() int { return max(1, b.N-b.Face.Rows) }
 
 // Space is the layout of points, which changes with the ranks.
@@ -84,7 +84,7 @@ func NewSpace(team *par.Team, p *model.Problem) *Space {
 	return s
 }
 
-// setRanks lays points out anew.
+// SetRanks lays points out anew.
 func (s *Space) SetRanks(ranks []int) {
 	offset := 0
 	for k := range s.Blocks {
@@ -141,7 +141,7 @@ func (s *Space) KeepFaces(x []float64) {
 	}
 }
 
-// paddedMatrix returns a zero matrix that the row kernels can work on.
+// PaddedMatrix returns a zero matrix that the row kernels can work on.
 func PaddedMatrix(n, columns int) dense.Matrix {
 	return dense.View(n, columns, vec.Padded(columns), vec.Aligned(n*vec.Padded(columns)))
 }
@@ -159,7 +159,7 @@ func (s *Space) Combine(dst []float64, a float64, x []float64, b float64, y []fl
 	s.Crew().Run(s.combinePart)
 }
 
-// crew is the team, if a pass over a point pays for it.
+// Crew is the team, if a pass over a point pays for it.
 func (s *Space) Crew() *par.Team { return s.Team.If(s.Len >= threadedLength) }
 
 // threadedLength is the length from which a pass over a point pays for more threads.
@@ -177,7 +177,7 @@ type Coefficient struct {
 	Value     float64
 }
 
-// export writes x in the model's units, reusing the factors' storage if there is any.
+// Export writes x in the model's units, reusing the factors' storage if there is any.
 func (s *Space) Export(p *model.Problem, x []float64, factors []model.Factor) []model.Factor {
 	if factors == nil {
 		factors = make([]model.Factor, len(p.Blocks))

@@ -29,7 +29,7 @@ func newThin(team *par.Team) *thin {
 	return t
 }
 
-// product sets z = u·r, where r has z.Stride columns.
+// Product sets z = u·r, where r has z.Stride columns.
 func (t *thin) Product(z, u dense.Matrix, r []float64) {
 	w := z.Stride
 	switch {
@@ -65,7 +65,7 @@ func sumRows(z []float64, u dense.Matrix, r []float64, lo, hi int) {
 	}
 }
 
-// leave makes the columns of r, of which it has width, orthogonal to the orthonormal rows of u.
+// Leave makes the columns of r, of which it has width, orthogonal to the orthonormal rows of u.
 func (t *thin) Leave(u dense.Matrix, r []float64, width int) {
 	t.overlap = vec.Resize(t.overlap, u.Rows*width)
 	z := dense.View(u.Rows, width, width, t.overlap)
@@ -83,7 +83,7 @@ func (t *thin) addRows(part int) {
 	AddThinProduct(nil, t.r, t.u, t.z, lo, hi)
 }
 
-// addThinProduct adds uᵀ·z to the rows [lo, hi) of r.
+// AddThinProduct adds uᵀ·z to the rows [lo, hi) of r.
 func AddThinProduct(team *par.Team, r []float64, u, z dense.Matrix, lo, hi int) {
 	w := z.Stride
 	if u.Rows > thinRows {

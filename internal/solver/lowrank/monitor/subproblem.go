@@ -32,7 +32,7 @@ func (m *Monitor) Minimise(ctx context.Context, minimizer *lbfgs.Minimizer, take
 	}
 	solved := func() bool { return minimizer.Decrement() <= share*share*movement() }
 	limit := min(maxSteps, firstSteps+int(stepShare*float64(taken)))
-	for sub.Steps < limit && (sub.Steps < minSteps || !solved()) && step() {
+	for sub.Steps < limit && (sub.Steps < minSteps || !solved() && m.Problem.Space.Work < overrun*m.Budget.Work) && step() {
 	}
 	sub.Solved = solved()
 	for range smoothingSteps {

@@ -18,6 +18,8 @@ const (
 	// A subproblem gets firstSteps and stepShare of all those taken before, up to maxSteps: the early
 	// ones, whose rank is too low, are not worth solving. Below minSteps the curvature is unknown.
 	minSteps, firstSteps, maxSteps, stepShare = 8, 20, 200, 0.2
+	// It is cut short only at this multiple of the stage's budget, since that disturbs the penalty.
+	overrun = 1.5
 	// It is solved once its gradient is about this share of what the multipliers' step will add to it.
 	// The share falls with this power of the primal error over the dual one.
 	solvedShare, tightening = 0.035, 0.3

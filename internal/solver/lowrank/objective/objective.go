@@ -195,7 +195,7 @@ func (o *Objective) eachSlope(gradient blockGradient, visit func(scalar int, slo
 	}
 }
 
-// applyEntryTerms adds the entry terms' gradient matrix in block b, times src, to dst.
+// ApplyEntryTerms adds the entry terms' gradient matrix in block b, times src, to dst.
 func (o *Objective) ApplyEntryTerms(b *layout.Block, dst, src []float64, width int) {
 	o.eachGradient(func(gradient blockGradient) {
 		if gradient.block == b.Source {
@@ -222,7 +222,7 @@ func (o *Objective) applyGradient(gradient blockGradient, b *layout.Block, dst, 
 	rows.AddScaled(dst, dst, b.Scale, out.Data, width)
 }
 
-// addEntryGradient adds the entry terms' gradient matrix in block b to m.
+// AddEntryGradient adds the entry terms' gradient matrix in block b to m.
 func (o *Objective) AddEntryGradient(b *layout.Block, m dense.Matrix) {
 	o.eachGradient(func(gradient blockGradient) {
 		if gradient.block != b.Source {

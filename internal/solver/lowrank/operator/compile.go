@@ -23,7 +23,7 @@ type Coefficients struct {
 	LowRank []LowRankTerm
 }
 
-// appendMap adds further rows, which maps gives block by block.
+// AppendMap adds further rows, which maps gives block by block.
 func (c *Coefficients) AppendMap(s *layout.Space, p *model.Problem, count int, maps func(block int) *model.Map) (first int) {
 	first = c.Rows
 	c.Rows += count
@@ -56,7 +56,7 @@ func (c *Coefficients) appendScalar(s *layout.Space, row, scalar int, value floa
 	c.Entries = append(c.Entries, layout.Coefficient{Row: int32(row), I: i, J: i, Value: value * s.ScalarScale[scalar]})
 }
 
-// appendIdentity adds a row for each variable of a vector block.
+// AppendIdentity adds a row for each variable of a vector block.
 func (c *Coefficients) AppendIdentity(s *layout.Space, block, n int) (first int) {
 	first = c.Rows
 	c.Rows += n
@@ -66,7 +66,7 @@ func (c *Coefficients) AppendIdentity(s *layout.Space, block, n int) (first int)
 	return first
 }
 
-// squaredNorms returns each row's squared Frobenius norm, without the cross terms of low-rank parts.
+// SquaredNorms returns each row's squared Frobenius norm, without the cross terms of low-rank parts.
 func (c *Coefficients) SquaredNorms() []float64 {
 	norms := make([]float64, c.Rows)
 	for _, e := range c.Entries {
@@ -79,7 +79,7 @@ func (c *Coefficients) SquaredNorms() []float64 {
 	return norms
 }
 
-// compile merges the maps, one below the other, into an operator.
+// Compile merges the maps, one below the other, into an operator.
 func Compile(s *layout.Space, maps ...*Coefficients) *Operator {
 	op := &Operator{space: s, blocks: make([]operatorBlock, len(s.Blocks))}
 	var lowRank []LowRankTerm

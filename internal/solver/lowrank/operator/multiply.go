@@ -109,7 +109,7 @@ func (op *Operator) scatter(panel dense.Matrix, seg Segment) {
 	}
 }
 
-// applyBlock multiplies one block of the assembled matrix by any padded matrix.
+// ApplyBlock multiplies one block of the assembled matrix by any padded matrix.
 func (op *Operator) ApplyBlock(block int, dst, src dense.Matrix) {
 	s := op.space
 	if low := op.blocks[block].low; low != nil {
@@ -123,7 +123,7 @@ func (op *Operator) ApplyBlock(block int, dst, src dense.Matrix) {
 	})
 }
 
-// denseBlock writes out one block of the assembled matrix.
+// DenseBlock writes out one block of the assembled matrix.
 func (op *Operator) DenseBlock(team *par.Team, block int) dense.Matrix {
 	n := op.space.Blocks[block].N
 	m := dense.New(n, n)
@@ -138,7 +138,7 @@ func (op *Operator) DenseBlock(team *par.Team, block int) dense.Matrix {
 	return m
 }
 
-// squaredNorm is that of the assembled matrix in the model's units, less the low-rank cross terms.
+// SquaredNorm is that of the assembled matrix in the model's units, less the low-rank cross terms.
 func (op *Operator) SquaredNorm() float64 {
 	s, sum := op.space, 0.0
 	for k := range s.Blocks {

@@ -30,7 +30,7 @@ func NewAdapter(p *lowrank.Problem) *Adapter {
 }
 
 // Negative returns block k's lowest eigenvalue, if that is negative, and the sum of the squares of the
-// negative ones. Both are in the model's units.
+// Negative ones. Both are in the model's units.
 func (a *Adapter) Negative(k int) (lowest, squares float64) {
 	return a.spectra[k].lowest, a.spectra[k].negativeSquared
 }

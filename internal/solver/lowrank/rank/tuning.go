@@ -11,7 +11,7 @@ const (
 	vectorEntries = 1 << 22
 	// basisFloor is the least singular value, relative to the largest, that RᵀR resolves well.
 	basisFloor = 1e-5
-	// resolution is the least that it resolves at all.
+	// Resolution is the least that it resolves at all.
 	Resolution = 1e-7
 )
 
