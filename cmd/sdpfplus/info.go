@@ -113,8 +113,8 @@ func (info *problemInfo) examine(cmd *cobra.Command, options format.ReadOptions)
 	}
 	data := info.Nonzeros * record.Number(unsafe.Sizeof(model.Entry{})) // kept beside the presolved problem
 	info.Structure, info.Memory = description.Structure, data+record.Number(description.Bytes)
-	if description.RescueBytes > 0 {
-		info.IPMMemory = data + record.Number(description.RescueBytes)
+	if description.IPMBytes > 0 {
+		info.IPMMemory = data + record.Number(description.IPMBytes)
 	}
 	return nil
 }

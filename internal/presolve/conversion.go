@@ -18,12 +18,11 @@ type conversionStep struct {
 	blocks        []*decomposed
 }
 
-// convert replaces the blocks that have small cliques, and reports whether it has.
-func (r *reducer) convert(blocks []*decomposed) bool {
+// convert replaces the blocks that have small cliques.
+func (r *reducer) convert(blocks []*decomposed) {
 	s := &conversionStep{before: r.Problem, homes: make([]int, len(blocks)), blocks: blocks}
 	s.build()
 	r.advance(s.after, s)
-	return true
 }
 
 func (s *conversionStep) build() {

@@ -69,9 +69,12 @@ func (r *Reduction) Decompose(ctx context.Context, team *par.Team, options Optio
 		if blocks == nil {
 			break
 		}
-		if dualised && next.dualiseCliques(blocks) || !dualised && next.convert(blocks) {
-			forms = append(forms, &next.Reduction)
+		if !dualised {
+			next.convert(blocks)
+		} else if !next.dualiseCliques(blocks) {
+			continue
 		}
+		forms = append(forms, &next.Reduction)
 	}
 	return forms
 }

@@ -19,8 +19,8 @@ const maxFileSize = 512 << 20
 
 // Statuses lists every status that a record can have, from best to worst.
 var Statuses = []sdpfplus.Status{
-	sdpfplus.Optimal, sdpfplus.PrimalInfeasible, sdpfplus.DualInfeasible,
-	sdpfplus.TimeLimit, sdpfplus.IterationLimit, sdpfplus.Stalled, sdpfplus.PaperRule, sdpfplus.Interrupted, Failed,
+	sdpfplus.Optimal, sdpfplus.PrimalInfeasible, sdpfplus.DualInfeasible, sdpfplus.PaperRule,
+	sdpfplus.TimeLimit, sdpfplus.IterationLimit, sdpfplus.Stalled, sdpfplus.Interrupted, Failed,
 }
 
 // File is the content of a results file.

@@ -2,11 +2,13 @@ package solver
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/presolve"
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
+	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
 // Description is what can be said of a problem without solving it.
@@ -14,8 +16,8 @@ type Description struct {
 	Structure []string // what presolve finds, a phrase each
 	// Bytes estimates the memory of the low-rank stages at their starting rank.
 	Bytes int64
-	// RescueBytes is that of the interior-point method, or 0 if it cannot take the problem.
-	RescueBytes int64
+	// IPMBytes is that of the interior-point method, or 0 if it cannot take the problem.
+	IPMBytes int64
 }
 
 // Describe presolves p and estimates the memory that a solve would need. A problem whose sizes alone
@@ -29,13 +31,15 @@ func Describe(ctx context.Context, p *model.Problem, maxMemory int64) (Descripti
 	if err := ctx.Err(); err != nil {
 		return Description{}, err
 	}
-	description := Description{Bytes: lowrank.Predict(reduction.Problem, 0).Bytes}
-	if forms := reduction.Decompose(ctx, nil, settings); len(forms) > 0 {
-		reduction = forms[len(forms)-1]
-	}
-	description.Structure = reduction.Notes
-	if cost, err := ipm.Predict(ctx, reduction.Problem); err == nil {
-		description.RescueBytes = cost.Bytes
+	description := Description{Structure: reduction.Notes, Bytes: lowrank.Predict(reduction.Problem, 0).Bytes}
+	var least stage.Cost
+	for _, form := range append([]*presolve.Reduction{reduction}, reduction.Decompose(ctx, nil, settings)...) {
+		if cost, err := ipm.Predict(ctx, form.Problem); err == nil && (least.Iteration == 0 || cost.Iteration < formSaving*least.Iteration) {
+			least, description.IPMBytes, description.Structure = cost, cost.Bytes, slices.Clone(form.Notes)
+			if form != reduction {
+				description.Structure[len(form.Notes)-1] += " for the ipm and admm stages"
+			}
+		}
 	}
 	return description, nil
 }

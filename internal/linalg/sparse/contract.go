@@ -14,7 +14,7 @@ const (
 )
 
 // screen returns ErrTooCostly for a large graph whose factor is far beyond maxFlops. Contracting
-// edges never makes the best factor dearer; the margin allows for minimum degree missing the best.
+// edges never makes the best factor costlier; the margin allows for minimum degree missing the best.
 func screen(ctx context.Context, g graph, maxFlops float64) error {
 	const margin = 4
 	if g.order() < screenedOrder || math.IsInf(maxFlops, 1) {

@@ -47,7 +47,7 @@ type Turn struct {
 var unlimited = stage.Work(math.Inf(1))
 
 // Next returns the next turn. The low-rank stages go first, since they are far faster where they work at all.
-// ADMM takes over where their steps are dear or get nowhere. The interior-point method, whose cost can be
+// ADMM takes over where their steps are costly or get nowhere. The interior-point method, whose cost can be
 // foreseen, takes over from either once they have spent a share of that cost and no end is in sight.
 func Next(s Situation) Turn {
 	if s.history(SDPF).Ended == stage.Diverged || s.history(PALM).Ended == stage.Diverged {
@@ -109,7 +109,7 @@ func (s Situation) firstOrder() Task {
 		return lowRank
 	case s.Last == ADMM && (admm.Work < max(admmTrial*iteration, 2*admm.TurnBegan) || admm.converging()):
 		return ADMM
-	case s.Last != ADMM && low.Work-low.TurnBegan > admm.Work && low.Best() > admm.Best():
+	case s.Last != ADMM && low.Work-low.TurnBegan > returnShare*admm.Work && low.Best() > admm.Best():
 		return ADMM
 	}
 	return lowRank

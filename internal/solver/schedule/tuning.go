@@ -9,7 +9,9 @@ const (
 	// ADMM is left out if its usual run would not fit in the trial that precedes the interior-point method.
 	usualRun = 200
 	// After admmTrial it keeps its turn for as long as the latter half of its work halves its error.
-	admmTrial = 400
+	admmTrial = 600
+	// The low-rank stages then get this share of its work in which to overtake it. They seldom do.
+	returnShare = 0.15
 	// The cost of a step is the mean over this many, which spreads that of estimating the residuals.
 	windowSteps = 100
 )
@@ -21,7 +23,7 @@ const (
 	// Otherwise a first-order stage gets trialShare, which is what an ill-conditioned problem loses to it. An
 	// error within nearlyDone times the tolerance earns nearShare, since the last digit comes by fits and starts.
 	trialShare, nearShare, nearlyDone = 0.1, 0.25, 30
-	// SDPF may spend feasibleShare of that on reaching feasibility, which leaves most of the trial to PALM.
+	// SDPF may spend feasibleShare on reaching feasibility, which leaves most of the trial to PALM.
 	feasibleShare = 0.03
 	// A stage goes on while its rate promises an end within hopeShare, but never past lastShare.
 	hopeShare, lastShare = 0.4, 1.0
