@@ -28,9 +28,9 @@ func (s *dualStep) restore(ctx context.Context, reduced *model.Solution, kind so
 		return sol
 	}
 	dual, scale := s.checkers[1].Dual(reduced, kind == multipliers), 1+math.Abs(s.offset-vec.Dot(s.after.RHS, reduced.Y))
-	slacks := make([]model.Factor, len(reduced.Blocks))
+	slacks, feasibleShift := make([]model.Factor, len(reduced.Blocks)), feasibleShift(s.before)
 	factor := func(k, _ int) {
-		slacks[k] = s.fromSlack(ctx, s.after.Blocks[k].Kind, dual, k, scale/vec.SquaredNorm(reduced.Blocks[k].Data))
+		slacks[k] = s.fromSlack(ctx, s.after.Blocks[k].Kind, dual, k, min(feasibleShift, kkt.ObjectiveAllowance*scale/vec.SquaredNorm(reduced.Blocks[k].Data)))
 	}
 	s.team.If(len(slacks) > 2*s.team.Size()).Each(len(slacks), factor)
 	for k, home := range s.homes {
@@ -46,6 +46,19 @@ func (s *dualStep) restore(ctx context.Context, reduced *model.Solution, kind so
 		}
 	}
 	return sol
+}
+
+// feasibleShift is the multiple of the identity that adds 1 to the relative infeasibility of X.
+func feasibleShift(p *model.Problem) float64 {
+	traces := make([]float64, len(p.RHS))
+	for _, b := range p.Blocks {
+		for _, e := range b.A.Entries {
+			if e.I == e.J && b.Kind == model.Semidefinite {
+				traces[e.Row] += e.Value
+			}
+		}
+	}
+	return (1 + vec.Norm(p.RHS)) / vec.Norm(traces)
 }
 
 func (s *dualStep) readMultipliers(y []float64, slack []model.Factor, withCosts bool) {
@@ -74,7 +87,7 @@ func entryAt(x model.Factor, i, j int32) float64 {
 }
 
 // fromSlack returns the point of the cone that is nearest to block k of S, or nearly so. A shift of the
-// eigenvalues by the tolerance times reach would change the objective by the tolerance.
+// eigenvalues by the tolerance times reach would use up all that the objective or the constraints allow.
 func (s *dualStep) fromSlack(ctx context.Context, kind model.Kind, dual kkt.Dual, k int, reach float64) model.Factor {
 	if kind != model.Semidefinite {
 		v := dual.Vector(k)
@@ -84,7 +97,7 @@ func (s *dualStep) fromSlack(ctx context.Context, kind model.Kind, dual kkt.Dual
 	slack := dual.Matrix(k)
 	n, shift := slack.Order(), 0.0
 	if n > eigenOrder {
-		shift = shiftShare * s.tol * min(math.Sqrt(slack.SquaredNorm()/float64(n)), kkt.ObjectiveAllowance*reach)
+		shift = shiftShare * s.tol * min(math.Sqrt(slack.SquaredNorm()/float64(n)), reach)
 	}
 	if l, err := slack.Cholesky(context.WithoutCancel(ctx), shift); err == nil {
 		return model.Factor{Rank: n, Data: l.Data}
