@@ -79,6 +79,21 @@ func (r *Reduction) Decompose(ctx context.Context, team *par.Team, options Optio
 	return forms
 }
 
+// CliqueWork estimates the nanoseconds of an interior-point iteration on the cliques, without building either
+// form. It is zero if Decompose would find nothing.
+func (r *Reduction) CliqueWork(ctx context.Context, options Options) (work float64) {
+	next := &reducer{Reduction: Reduction{Problem: r.Problem}, Options: options, ctx: ctx}
+	if !next.allows(Chordal) {
+		return 0
+	}
+	for _, d := range next.decompose(true) {
+		for c := 0; d != nil && c < len(d.Cliques); c++ {
+			work += cliqueWork(float64(len(d.members[c])), float64(d.entries(len(d.vertices[c]))), float64(d.entries(len(d.Cliques[c].Separator))))
+		}
+	}
+	return work
+}
+
 // decompose finds the cliques of each block, or returns nil if none has small ones.
 func (r *reducer) decompose(dualised bool) []*decomposed {
 	p := r.Problem

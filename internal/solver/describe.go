@@ -32,11 +32,12 @@ func Describe(ctx context.Context, p *model.Problem, maxMemory int64) (Descripti
 		return Description{}, err
 	}
 	description := Description{Structure: reduction.Notes, Bytes: lowrank.Predict(reduction.Problem, 0).Bytes}
-	var least stage.Cost
+	least, whole := stage.Cost{}, true
 	for _, form := range append([]*presolve.Reduction{reduction}, reduction.Decompose(ctx, nil, settings)...) {
-		if cost, err := ipm.Predict(ctx, form.Problem); err == nil && (least.Iteration == 0 || cost.Iteration < formSaving*least.Iteration) {
+		if cost, err := ipm.Predict(ctx, form.Problem); err == nil && (least.Iteration == 0 || saves(cost, least, whole)) {
+			whole = form == reduction
 			least, description.IPMBytes, description.Structure = cost, cost.Bytes, slices.Clone(form.Notes)
-			if form != reduction {
+			if !whole {
 				description.Structure[len(form.Notes)-1] += " for the ipm and admm stages"
 			}
 		}

@@ -3,6 +3,8 @@ package solver
 import (
 	"context"
 	"errors"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/sdpfplus/sdpfplus/internal/presolve"
@@ -22,6 +24,7 @@ type driver struct {
 
 	situation schedule.Situation
 	runs      map[schedule.Task]*run
+	whole     map[schedule.Task]stage.Cost // the costs without cliques, once those have been sought
 	lastSaved time.Time
 
 	// What SDPF and PALM share; nil until one of them starts.
@@ -49,7 +52,11 @@ func (d *driver) run(ctx context.Context) error {
 	for !d.verifier.done() && ctx.Err() == nil && d.result.iterations() < d.options.MaxIter {
 		turn := schedule.Next(d.situation)
 		if turn.Task == schedule.Decompose {
-			d.decompose(ctx)
+			if d.whole == nil {
+				d.findCliques(ctx)
+			} else {
+				d.decompose(ctx)
+			}
 			continue
 		}
 		if turn.Task != d.situation.Last {
@@ -140,8 +147,8 @@ func (d *driver) observe(progress stage.Progress) {
 // came furthest by its own estimates.
 func (d *driver) checkBest() {
 	best := d.situation.Last
-	for _, task := range [...]schedule.Task{schedule.SDPF, schedule.PALM, schedule.ADMM, schedule.IPM} {
-		if h := d.situation.Histories[task]; h != nil && d.runs[task].stage != nil && (best == schedule.SeekRay || h.Best() < d.history(best).Best()) {
+	for _, task := range slices.Sorted(maps.Keys(d.situation.Histories)) {
+		if task != schedule.SeekRay && d.runs[task].stage != nil && (best == schedule.SeekRay || d.history(task).Best() < d.history(best).Best()) {
 			best = task
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/machine"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/presolve"
+	"github.com/sdpfplus/sdpfplus/internal/solver/ipm"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
 	"github.com/sdpfplus/sdpfplus/internal/solver/schedule"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
@@ -17,8 +18,11 @@ import (
 const (
 	// decomposeWork is that of looking for cliques, for each coefficient and each row of a matrix.
 	decomposeWork stage.Work = 1000
-	// A later form of the problem is worse conditioned, so it is taken only at this share of the cost.
-	formSaving = 0.8
+	// The cliques' forms are built once the other stages have done this many of their interior-point iterations.
+	buildDelay = 40
+	// Cliques take more iterations than the whole block, so an iteration may cost only wholeSaving as much. The
+	// converted form is worse conditioned than the dualised one, and may cost formSaving as much as that.
+	wholeSaving, formSaving = 0.4, 0.8
 	// An interior point is worth this much work of the interior-point method, about a minute.
 	interiorWork stage.Work = 1e11
 )
@@ -67,15 +71,35 @@ func (d *driver) predict(ctx context.Context, task schedule.Task, form *presolve
 	if err := admit("the "+string(stages[task].name)+" stage", cost.Bytes, d.options.MaxMemory); err != nil {
 		return err
 	}
-	if known, ok := d.situation.Costs[task]; !ok || cost.Iteration < formSaving*known.Iteration {
+	if known, ok := d.situation.Costs[task]; !ok || saves(cost, known, d.runs[task].reduction == d.reduction) {
 		d.situation.Costs[task], d.runs[task].reduction = cost, form
 	}
 	return nil
 }
 
+// saves reports whether a chordal form is enough cheaper than the known one, which may be the whole problem.
+func saves(cost, known stage.Cost, whole bool) bool {
+	return cost.Iteration < wholeSaving*known.Iteration || !whole && cost.Iteration < formSaving*known.Iteration
+}
+
+// findCliques estimates what the interior-point method would cost on the cliques. Building their forms takes
+// as long as several of its iterations, so that waits until a stage is to use them, or until it is a small loss.
+func (d *driver) findCliques(ctx context.Context) {
+	s, iteration := &d.situation, stage.Work(d.reduction.CliqueWork(ctx, d.settings))
+	d.whole, s.Decomposing = maps.Clone(s.Costs), buildDelay*iteration
+	if known, ok := s.Costs[schedule.IPM]; iteration > 0 && (!ok || iteration < wholeSaving*known.Iteration) {
+		s.Costs[schedule.IPM] = stage.Cost{Iteration: iteration, Total: ipm.UsualIterations * iteration}
+	} else {
+		s.Decomposing = 0
+	}
+}
+
 // decompose offers the chordal forms of the problem to the stages that work on whole matrices.
 func (d *driver) decompose(ctx context.Context) {
 	d.situation.Decomposing = 0
+	if d.whole != nil {
+		d.situation.Costs = d.whole
+	}
 	for _, form := range d.reduction.Decompose(ctx, d.verifier.team, d.settings) {
 		for task, k := range stages {
 			if k.wholeMatrices && d.options.Method.allows(k.name) && d.runs[task].stage == nil {

@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// usualIterations is the middle, on a log scale, of the 12 to 60 that nearly all problems take.
-	usualIterations = 22
+	// UsualIterations is the middle, on a log scale, of the 12 to 60 that nearly all problems take.
+	UsualIterations = 22
 	// A prediction orders the Schur complement only if a dense factor would be most of the work and more
 	// than orderFrom, and only if the coefficients and the pairs of rows that they couple are this few.
 	orderFrom         = 1e6
@@ -47,7 +47,7 @@ func Predict(ctx context.Context, p *model.Problem) (stage.Cost, error) {
 		}
 	}
 	work := stage.Work(z.work + factor)
-	return stage.Cost{Iteration: work, Total: usualIterations * work, Bytes: int64(min(z.bytes+bytes, math.MaxInt64/2))}, ctx.Err()
+	return stage.Cost{Iteration: work, Total: UsualIterations * work, Bytes: int64(min(z.bytes+bytes, math.MaxInt64/2))}, ctx.Err()
 }
 
 func planOf(ctx context.Context, f *standard.Form) *normal.Plan {

@@ -18,7 +18,7 @@ const (
 	PALM
 	ADMM
 	IPM
-	// Decompose looks for a chordal decomposition, and predicts the costs again if there is one.
+	// Decompose takes the next step towards a chordal decomposition, and predicts the costs again.
 	Decompose
 	// SeekRay has PALM solve for a direction of unbounded descent.
 	SeekRay
@@ -29,7 +29,7 @@ type Situation struct {
 	Tol float64
 	// Costs has the stages that the method allows, that can take the problem, and that fit in memory.
 	Costs map[Task]stage.Cost
-	// Decomposing is the work of the task Decompose, or zero if there is no need of it.
+	// Decomposing is the work of the other stages at which the task Decompose is due, or zero if there is no need of it.
 	Decomposing stage.Work
 	// Preferred is the stage to begin with, if there is a starting point or the options name one.
 	Preferred Task

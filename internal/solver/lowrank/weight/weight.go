@@ -146,7 +146,8 @@ func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work, unsol
 	case wanted == Exact && w.ExactWithin(ctx, unlimited, unlimited),
 		wanted == Auto && w.ExactWithin(ctx, min(spent, refreshSteps*exactShare*step+freeWork/4), exactShare*step+freeWork/1000):
 		w.Kind = Exact
-	case (wanted == Exact || wanted == Incomplete || unsolved > 0 && auto(incompleteWork(j.pairs)/2, 10*j.assemblyWork())) && w.assemble():
+	case (wanted == Exact || wanted == Incomplete || unsolved > 0 && auto(incompleteWork(j.pairs)/2, 10*j.assemblyWork())) && w.assemble() &&
+		(wanted != Auto || w.incompleteFactorWork() < 10*refreshSteps*exactShare*step):
 		w.Kind = Incomplete
 	case (wanted != Auto || auto(2*cliqueWork(j.pairs), cliqueDelay*j.assemblyWork())) && w.fits(8*j.pairs):
 		w.Kind = Cliques
@@ -156,6 +157,11 @@ func (w *Weight) Choose(ctx context.Context, wanted Kind, step stage.Work, unsol
 }
 
 func incompleteWork(entries float64) stage.Work { return stage.Work(3*entries) * stage.IndexedFlop }
+
+// incompleteFactorWork is that of the pairs of entries in each column of the assembled M.
+func (w *Weight) incompleteFactorWork() stage.Work {
+	return stage.Work(vec.Square(float64(len(w.assembly.values)))/float64(len(w.inverse))) * stage.IndexedFlop
+}
 
 func cliqueWork(pairs float64) stage.Work { return stage.Work(2*pairs) * stage.StreamedFlop }
 
@@ -225,7 +231,7 @@ func (w *Weight) factorIncompletely(ctx context.Context, shift float64) (err err
 	}
 	w.assembly.fill(w.jacobian)
 	w.Factorisations++
-	w.problem.Space.Work += 4 * w.jacobian.assemblyWork()
+	w.problem.Space.Work += 4*w.jacobian.assemblyWork() + w.incompleteFactorWork()
 	if err := w.incomplete.Factor(ctx, w.problem.Space.Team, w.assembly.values, shift); err != nil {
 		return err
 	}
