@@ -130,7 +130,7 @@ func (c *Cholesky) forwardMany(team *par.Team, node *supernode, z dense.Matrix) 
 		for j := range node.width {
 			vec.Scale(own.Row(j), c.reciprocal[node.first+j], own.Row(j))
 			for k := j + 1; k < panel.Rows; k++ {
-				vec.Axpy(-panel.At(k, j), own.Row(j), z.Row(int(node.row(k))))
+				addRow(z, int(node.row(k)), -panel.At(k, j), node.first+j)
 			}
 		}
 	} else {
@@ -149,7 +149,7 @@ func (c *Cholesky) backwardMany(team *par.Team, node *supernode, z dense.Matrix)
 		panel := node.panel(c.storage, 0, node.height())
 		for j := node.width - 1; j >= 0; j-- {
 			for k := j + 1; k < panel.Rows; k++ {
-				vec.Axpy(-panel.At(k, j), z.Row(int(node.row(k))), own.Row(j))
+				addRow(z, node.first+j, -panel.At(k, j), int(node.row(k)))
 			}
 			vec.Scale(own.Row(j), c.reciprocal[node.first+j], own.Row(j))
 		}
@@ -165,5 +165,17 @@ func (c *Cholesky) backwardMany(team *par.Team, node *supernode, z dense.Matrix)
 		if c.reciprocal[node.first+j] == 0 {
 			clear(own.Row(j))
 		}
+	}
+}
+
+// addRow adds a multiple of one row to another. Short rows do not repay a call to a kernel.
+func addRow(z dense.Matrix, to int, a float64, from int) {
+	x, y := z.Data[from*z.Stride:][:z.Cols], z.Data[to*z.Stride:][:z.Cols]
+	if len(x) > 8 {
+		vec.Axpy(a, x, y)
+		return
+	}
+	for i, v := range x {
+		y[i] += a * v
 	}
 }

@@ -40,6 +40,7 @@ func Predict(p *model.Problem, rank int) stage.Cost {
 		for _, m := range p.Maps(k) {
 			total += float64(bytesPerCoefficient*len(m.Entries) + 32*b.N*len(m.LowRank))
 			coefficients += len(m.Entries)
+			step += stage.Work(8*b.N*width*len(m.LowRank)) * stage.StreamedFlop
 		}
 		step += stage.Work(6*coefficients)*stage.IndexedFlop + stage.Work(width)*stage.Work(6*min(coefficients, b.Len())+50*b.N)*stage.StreamedFlop
 		total += bytesPerBlock + float64(bytesPerFactorEntry)*float64(b.N)*float64(width)

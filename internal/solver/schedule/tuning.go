@@ -18,8 +18,9 @@ const (
 
 // Before the interior-point method. Shares are of its predicted work.
 const (
-	// It runs at once if it costs less than trivialWork, or than this many steps on R, which would solve nothing.
-	trivialWork, directSteps = 3e6, 300
+	// It runs at once if it costs less than trivialWork, or than this many steps on R, which PALM
+	// often needs even where it does well.
+	trivialWork, directSteps = 3e6, 2500
 	// Otherwise a first-order stage gets trialShare, which is what an ill-conditioned problem loses to it. An
 	// error within nearlyDone times the tolerance earns nearShare, since the last digit comes by fits and starts.
 	trialShare, nearShare, nearlyDone = 0.1, 0.25, 30
