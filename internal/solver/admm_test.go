@@ -10,6 +10,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/generate"
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/presolve"
 	"github.com/sdpfplus/sdpfplus/internal/solver"
 	"github.com/sdpfplus/sdpfplus/internal/solver/admm"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
@@ -187,5 +188,15 @@ func TestNeededSmallEigenvalueIsKept(t *testing.T) {
 	result := mustSolve(t, &model.Problem{Blocks: []model.Block{block}, RHS: []float64{1, 1e-4, 0}}, solver.Options{})
 	if result.Status != model.Optimal || result.Solution.Blocks[0].Rank != 2 {
 		t.Errorf("%s at rank %d", result.Status, result.Solution.Blocks[0].Rank)
+	}
+}
+
+// With presolve's units turned off, only the iterates show how the indices differ.
+func TestADMMRescalesTheIndices(t *testing.T) {
+	c := testproblem.Planted(3, 60, testproblem.Shape{Kind: model.Semidefinite, N: 20}).Rescaled(rand.New(rand.NewPCG(3, 1)), 0, 1)
+	result := mustSolve(t, c.Problem, solver.Options{Method: solver.ADMM, Without: []presolve.Pass{presolve.Units}})
+	wantOptimum(t, c, result)
+	if factors := result.Stages[0].Account.Choleskys; factors < 2 {
+		t.Errorf("%d factors of the equations, so the units never changed", factors)
 	}
 }

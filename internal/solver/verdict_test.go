@@ -102,3 +102,11 @@ func TestInterruptKeepsTheProgressMade(t *testing.T) {
 		}
 	}
 }
+
+// X₁₁ = 0 and X₁₂ = 1 can be met as nearly as one likes, so there is no ray; but the face leaves the row 0 = 1.
+func TestWeakInfeasibilityIsProvedByAFace(t *testing.T) {
+	p := &model.Problem{RHS: []float64{0, 2}, Blocks: []model.Block{{Kind: model.Semidefinite, N: 2, A: tp.Sparse(tp.Entry(0, 0, 0, 1), tp.Entry(1, 0, 1, 1))}}}
+	if result := mustSolve(t, p, solver.Options{}); result.Status != model.PrimalInfeasible || len(result.Warnings) != 1 {
+		t.Errorf("status %s, warnings %q", result.Status, result.Warnings)
+	}
+}
