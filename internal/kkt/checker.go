@@ -32,6 +32,8 @@ type Checker struct {
 	PaperRule bool
 	// Final has SlackError measured for a point that falls short too, where that is cheap.
 	Final bool
+	// Offset is that of Sums.
+	Offset float64
 
 	p         *model.Problem
 	team      *par.Team

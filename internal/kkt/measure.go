@@ -31,7 +31,7 @@ func (c *Checker) Measure(ctx context.Context, sol *model.Solution, tol float64)
 	var allowance violation
 	if s := a.sums; c.residuals(a).ErrorBy(c.PaperRule) <= tol {
 		allowance.squares = math.Pow(tol*(1+math.Sqrt(a.normSquared)), 2)
-		allowance.hidden = min(GuardAllowance*tol*s.GapScale(), ObjectiveAllowance*tol*(1+math.Abs(s.Fval))-(s.Fval-s.Dual))
+		allowance.hidden = min(GuardAllowance*tol*s.GapScale(), ObjectiveAllowance*tol*s.ObjectiveScale()-(s.Fval-s.Dual))
 		if c.PaperRule {
 			allowance.hidden = math.Inf(1)
 		}
@@ -57,7 +57,7 @@ func (c *Checker) allSmall() bool {
 func (c *Checker) assess(ctx context.Context, given *model.Solution) *assessment {
 	sol, at := *given, c.evaluate(given.Blocks)
 	f := c.objectiveAt(at)
-	s := Sums{Fval: f.value, HasDual: c.p.HasDualValue(), GradientNorm: c.gradientNorm(f.gradient),
+	s := Sums{Fval: f.value, Offset: c.Offset, HasDual: c.p.HasDualValue(), GradientNorm: c.gradientNorm(f.gradient),
 		Residual: floats.Distance(at.images[mapA], c.p.RHS, 2), RHSNorm: vec.Norm(c.p.RHS)}
 	sets := c.memberships(at, &sol)
 	c.subtract(f.gradient, &sol)

@@ -7,6 +7,8 @@ import "math"
 type Sums struct {
 	// Dual is the value of the Lagrangian's tangent at X, which is bᵀy for a problem in standard form.
 	Fval, Dual float64
+	// Offset is the constant that presolve took out of the objective. Relative errors are relative to the whole.
+	Offset float64
 	// HasDual says that the paper defines a dual objective: f is linear, and there is no set P or Q.
 	HasDual bool
 	Inner   float64 // ⟨S,X⟩
@@ -21,7 +23,10 @@ type Sums struct {
 }
 
 // GapScale is what the gap is relative to.
-func (s Sums) GapScale() float64 { return 1 + math.Abs(s.Fval) + math.Abs(s.Dual) }
+func (s Sums) GapScale() float64 { return 1 + math.Abs(s.Fval+s.Offset) + math.Abs(s.Dual+s.Offset) }
+
+// ObjectiveScale is what the objective's error is relative to.
+func (s Sums) ObjectiveScale() float64 { return 1 + math.Abs(s.Fval+s.Offset) }
 
 // Undershoot bounds what f has gained by infeasibility. To first order that is yᵀ(b − A(X)) plus the same
 // for the sets. Where no X is strictly feasible, the optimum moves like the square root of the
@@ -31,7 +36,7 @@ func (s Sums) Undershoot() float64 { return 2 * (s.Inner - (s.Fval - s.Dual) + s
 // Residuals applies the paper's formulas and adds the guard. By weak duality the optimum is at least
 // Dual − Hidden, and it is at most Fval + Undershoot.
 func (s Sums) Residuals() Residuals {
-	objectiveError := max(s.Fval-s.Dual+s.Hidden, s.Undershoot()) / (1 + math.Abs(s.Fval))
+	objectiveError := max(s.Fval-s.Dual+s.Hidden, s.Undershoot()) / s.ObjectiveScale()
 	r := Residuals{
 		Fval: s.Fval, Dfval: math.NaN(), Pdgap: math.NaN(), DfeasAccuracy: Estimate,
 		Pfeas:  measured(max(s.Residual/(1+s.RHSNorm), s.SetDistance)),

@@ -36,18 +36,16 @@ type boundStep struct {
 	bounds []boundRow
 }
 
-func (r *reducer) findBounds() {
-	p := r.Problem
+// boundRows lists, for each block that has enough of them, the rows that could become bounds.
+func boundRows(p *model.Problem) (byBlock [][]boundRow) {
 	slacks := findSlacks(p)
 	if slacks == nil {
-		return
+		return nil
 	}
-	lengths, plain := make([]int32, len(p.RHS)), sparseRows(p)
-	eachCoefficient(p, plain, func(row int, _ cell) { lengths[row]++ })
-	bounded, drop, labels := shallowCopy(p), make([]bool, len(p.RHS)), make([][]label, len(p.Blocks))
-	var all []boundRow
+	lengths := make([]int32, len(p.RHS))
+	eachCoefficient(p, sparseRows(p), func(row int, _ cell) { lengths[row]++ })
 	for k := range p.Blocks {
-		b := &bounded.Blocks[k]
+		b := &p.Blocks[k]
 		if b.Kind != model.Semidefinite || !movable(p, k) {
 			continue
 		}
@@ -57,9 +55,19 @@ func (r *reducer) findBounds() {
 				rows = append(rows, boundRow{slacks[e.Row], k, e})
 			}
 		}
-		if len(rows) < max(leastBounds, b.Len()/boundShare) {
-			continue
+		if len(rows) >= max(leastBounds, b.Len()/boundShare) {
+			byBlock = append(byBlock, rows)
 		}
+	}
+	return byBlock
+}
+
+func (r *reducer) findBounds() {
+	p := r.Problem
+	bounded, drop, labels := shallowCopy(p), make([]bool, len(p.RHS)), make([][]label, len(p.Blocks))
+	var all []boundRow
+	for _, rows := range boundRows(p) {
+		b := &bounded.Blocks[rows[0].block]
 		b.Lower, b.Upper = slices.Repeat(model.Field{math.Inf(-1)}, b.Len()), slices.Repeat(model.Field{math.Inf(1)}, b.Len())
 		for _, row := range rows {
 			limits, at, limit := b.Lower, int(row.I)*b.N+int(row.J), p.RHS[row.Row]/row.weight()

@@ -83,7 +83,14 @@ func (s *dualStep) entry(k int, e model.Entry) (number int, value float64) {
 // written a matrix unknown as scalars inside a matrix inequality.
 func (r *reducer) dualise() {
 	s, m := r.newDualStep(), float64(len(r.Problem.RHS))
-	if s == nil || m < leastDualRows || float64(s.countEntries()) > (1+dualShare)*m || float64(s.choosePivots()) > dualShare*m || !s.build() {
+	if s == nil || m < leastDualRows || float64(s.countEntries()) > (1+dualShare)*m {
+		return
+	}
+	general := m // rows that become bounds cost little on this side too
+	for _, rows := range boundRows(r.Problem) {
+		general -= float64(len(rows))
+	}
+	if float64(s.choosePivots()) > dualShare*general || !s.build() {
 		return
 	}
 	r.advance(s.after, s)

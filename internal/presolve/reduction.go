@@ -122,6 +122,15 @@ func (r *Reduction) Objective(f float64) float64 {
 	return f
 }
 
+// Offset is the constant that makes the reduced objective a multiple of the original one.
+func (r *Reduction) Offset() (sum float64) {
+	for _, s := range r.steps {
+		slope, offset := objectiveOf(s)
+		sum = (sum + offset) / slope
+	}
+	return sum
+}
+
 // Dualised reports whether the reduced problem's primal side is the original one's dual.
 func (r *Reduction) Dualised() bool {
 	return slices.ContainsFunc(r.steps, func(s step) bool { slope, _ := objectiveOf(s); return slope < 0 })

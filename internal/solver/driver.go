@@ -120,7 +120,7 @@ func (d *driver) history(task schedule.Task) *schedule.History {
 
 func (d *driver) control(task schedule.Task) stage.Control {
 	return stage.Control{Team: d.verifier.team, Verifier: d.verifier.on(d.runs[task].reduction), Tol: d.options.Tol,
-		PaperRule: d.options.PaperRule, Interior: d.options.Interior, MaxMemory: d.options.MaxMemory, Observe: d.observe}
+		Offset: d.runs[task].reduction.Offset(), PaperRule: d.options.PaperRule, Interior: d.options.Interior, MaxMemory: d.options.MaxMemory, Observe: d.observe}
 }
 
 // observe notes an iteration of the running stage, passes it on, and takes checkpoints.

@@ -29,7 +29,7 @@ type raySearch struct {
 func startRaySearch(_ context.Context, d *driver, form *presolve.Reduction, control stage.Control) (stage.Stage, error) {
 	p := lowrank.NewProblem(control.Team, rayProblem(form.Problem), d.options.Seed, control.MaxMemory)
 	s := &raySearch{verifier: control.Verifier, rows: len(form.Problem.RHS)}
-	control.Verifier, control.Observe = noVerifier{}, nil
+	control.Verifier, control.Observe, control.Offset = noVerifier{}, nil, 0
 	m := monitor.New(p, control)
 	m.Target = 0
 	m.Start(nil, 0)

@@ -42,6 +42,7 @@ func New(ctx context.Context, p *model.Problem, start *model.Solution, control s
 	s := &Stage{control: control, operator: op, accelerator: newAnderson(op.team, len(op.w)), balance: newBalance(op),
 		checker: kkt.NewChecker(p, op.team, control.MaxMemory), nextRescaled: rescaleInterval, target: control.Tol, halved: math.Inf(1), bestError: math.Inf(1)}
 	s.account.Choleskys, s.checker.PaperRule = min(1, op.equations.Rows()), control.PaperRule
+	s.checker.Offset = control.Offset
 	return s, nil
 }
 

@@ -55,7 +55,7 @@ func (b *balance) farOff(found kkt.Residuals) bool {
 
 // effects is what the primal and the dual infeasibility each do to the objective, relative to it.
 func (b *balance) effects(found kkt.Residuals) (primal, dual float64) {
-	size := 1 + math.Abs(found.Fval)
+	size := 1 + math.Abs(found.Fval+b.offset)
 	return math.Abs(vec.Dot(b.cost, b.f)-vec.Dot(b.slack, b.f)) / size, found.Hidden / size
 }
 

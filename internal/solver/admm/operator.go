@@ -24,6 +24,7 @@ type operator struct {
 	entries   *entries
 	equations *equations
 	cost      []float64
+	offset    float64 // of the objective
 
 	step       float64
 	w, x, z, f []float64
@@ -37,7 +38,7 @@ type operator struct {
 }
 
 func newOperator(ctx context.Context, p *model.Problem, units [][]float64, control stage.Control) (*operator, error) {
-	s := &operator{layout: newLayout(p), problem: p, team: control.Team, residual: math.Inf(1)}
+	s := &operator{layout: newLayout(p), problem: p, team: control.Team, offset: control.Offset, residual: math.Inf(1)}
 	s.units = units
 	length := s.variables() + len(p.Lower)
 	s.entries = newEntries(p, s.layout, length)

@@ -84,7 +84,7 @@ func (s *Stage) measure() {
 	scale := f.PrimalScale * f.DualScale
 	vec.Mul(s.rows, s.primalResidual.now, f.RowScale)
 	s.sums = kkt.Sums{
-		Fval: scale * vec.Dot(f.C, s.x), Dual: scale * vec.Dot(f.B, s.y), HasDual: true, Inner: scale * vec.Dot(s.x, s.slots),
+		Offset: s.control.Offset, Fval: scale * vec.Dot(f.C, s.x), Dual: scale * vec.Dot(f.B, s.y), HasDual: true, Inner: scale * vec.Dot(s.x, s.slots),
 		Residual: f.PrimalScale * vec.Norm(s.rows), RHSNorm: s.normB, GradientNorm: s.normC,
 		Negative: f.DualScale * dualNorm, SlackNorm: f.DualScale * slackNorm, Hidden: scale * s.dualEffect(s.dualResidual.now),
 	}

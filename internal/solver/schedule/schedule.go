@@ -109,7 +109,7 @@ func (s Situation) firstOrder() Task {
 		return lowRank
 	case s.Last == ADMM && (admm.Work < max(admmTrial*iteration, 2*admm.TurnBegan) || admm.converging()):
 		return ADMM
-	case s.Last != ADMM && low.Work-low.TurnBegan > returnShare*admm.Work && low.Best() > admm.Best():
+	case s.Last != ADMM && low.Work-low.TurnBegan > returnShare*admm.Work && (low.Best() > admm.Best() || !low.converging()):
 		return ADMM
 	}
 	return lowRank

@@ -91,6 +91,8 @@ type Control struct {
 	MaxMemory int64 // bytes; zero for no limit
 	// Observe, if set, is shown every iteration.
 	Observe func(Progress)
+	// Offset is the constant that presolve took out of the objective.
+	Offset float64
 }
 
 // Error is the smallest tolerance at which residuals end the solve.

@@ -61,7 +61,7 @@ func (m *Monitor) primalSums(it lowrank.Iterate) (sums kkt.Sums, gain float64) {
 	free := p.Space.ScalarOffset + p.Space.Squares // these have only half their slope in the gradient
 	inner := vec.Dot(it.X, m.gradient) + vec.Dot(it.X[free:], m.gradient[free:])
 	return kkt.Sums{
-		Fval: t.Fval, Dual: t.Fval - inner + gain - t.Gap, Inner: inner,
+		Fval: t.Fval, Dual: t.Fval - inner + gain - t.Gap, Inner: inner, Offset: m.Control.Offset,
 		HasDual:  source.HasDualValue(),
 		Residual: math.Sqrt(missed), RHSNorm: vec.Norm(source.RHS), SetDistance: math.Sqrt(t.Violation) / (1 + math.Sqrt(t.Size)),
 		GradientNorm: p.Objective.GradientNorm(),
@@ -76,7 +76,7 @@ func (m *Monitor) addDualSums(ctx context.Context, x []float64, sums *kkt.Sums) 
 		if m.Control.PaperRule {
 			return m.Control.Tol * (1 + sums.SlackNorm) / m.effort
 		}
-		return m.Control.Tol * min(1+sums.SlackNorm, (1+2*math.Abs(sums.Fval))/traces[k]) / m.effort
+		return m.Control.Tol * min(1+sums.SlackNorm, (2*sums.ObjectiveScale()-1)/traces[k]) / m.effort
 	}
 	m.searched, err = m.Ranks.Examine(ctx, x, m.gradient, harmless, (s.Work-m.estimatedAt)*stage.Work(searchShare*m.effort))
 	negative := 0.0
@@ -99,7 +99,7 @@ func (m *Monitor) addDualSums(ctx context.Context, x []float64, sums *kkt.Sums) 
 // attribute measures each cause of error as if it were the only one.
 func (m *Monitor) attribute(sums kkt.Sums, equalityGain float64) Estimate {
 	alone := func(part kkt.Sums, gain float64) float64 {
-		part.Fval, part.Dual = sums.Fval, sums.Fval+math.Abs(gain)
+		part.Fval, part.Dual, part.Offset = sums.Fval, sums.Fval+math.Abs(gain), sums.Offset
 		return m.Control.Error(part.Residuals())
 	}
 	dual := sums
