@@ -34,12 +34,13 @@ type Checker struct {
 	Final bool
 	// Offset is that of Sums.
 	Offset float64
+	// Units are fitted when first needed, unless the caller has them already.
+	Units *units.Units
 
 	p         *model.Problem
 	team      *par.Team
 	maxMemory int64
 	blocks    []block
-	fitted    *units.Units // made on first use
 }
 
 type block struct {

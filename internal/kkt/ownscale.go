@@ -17,10 +17,10 @@ import (
 // suggest for those terms, since all of them may vanish at a solution. None depends on the file's units.
 
 func (c *Checker) units() *units.Units {
-	if c.fitted == nil {
-		c.fitted = units.Fit(c.p)
+	if c.Units == nil {
+		c.Units = units.Fit(c.p)
 	}
-	return c.fitted
+	return c.Units
 }
 
 // roots returns √X_ii for each index of block k. In a round cone, every entry counts as the largest.

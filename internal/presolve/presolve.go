@@ -90,6 +90,9 @@ func Run(ctx context.Context, team *par.Team, p *model.Problem, options Options)
 func (r *reducer) units() *units.Units {
 	if r.fittedFor != r.Problem {
 		r.fitted, r.fittedFor = units.Fit(r.Problem), r.Problem
+		if len(r.steps) == 0 {
+			r.OriginalUnits = r.fitted
+		}
 	}
 	return r.fitted
 }

@@ -5,10 +5,13 @@ import (
 	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/units"
 )
 
 // Reduction is a presolved problem with the ways to and from it.
 type Reduction struct {
+	// OriginalUnits are those of the problem before presolve, if a pass needed them.
+	OriginalUnits *units.Units
 	// Problem may have no rows, or no blocks. Objective relates its optimum to the original one.
 	Problem *model.Problem
 	Notes   []string // what was found and done, a phrase each

@@ -46,6 +46,9 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 func attempt(ctx context.Context, p *model.Problem, v *verifier, settings *presolve.Options) (again bool, err error) {
 	reduction := presolve.Run(ctx, v.team, p, *settings)
 	v.result.Presolve, v.farBoundBroken = reduction.Notes, false
+	if reduction.OriginalUnits != nil {
+		v.checker(p).Units = reduction.OriginalUnits
+	}
 	switch {
 	case ctx.Err() != nil:
 	case reduction.Status != "":
