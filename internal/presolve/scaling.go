@@ -21,7 +21,7 @@ type scaleStep struct {
 }
 
 // rescale changes to equilibrated units, unless the file's own are good enough. The objective keeps its
-// value unless that is tiny, so that the stages' relative gaps are the ones that are judged.
+// value unless that is tiny, so that the stages' relative gaps are the ones that are checked.
 func (r *reducer) rescale() {
 	p, u := r.Problem, r.units()
 	if u.Plain() || len(p.Blocks) == 0 {

@@ -1,5 +1,5 @@
 // Package units finds the units in which a problem's data are all of about one size. They hardly depend
-// on the units that its file was written in, so presolve solves in them and kkt judges in them.
+// on the units that its file was written in, so presolve solves in them and kkt measures in them.
 package units
 
 import (

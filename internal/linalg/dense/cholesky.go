@@ -38,7 +38,7 @@ func CholeskySolve(l Matrix, x []float64) {
 	SolveLower(Trans, l, x)
 }
 
-// pivoting judges the pivots of one factorisation, in order.
+// pivoting tests the pivots of one factorisation, in order.
 type pivoting struct {
 	skipping      bool
 	floor         []float64

@@ -43,9 +43,9 @@ func (s *Stage) turnPreciseAtNeed() bool {
 	return s.turnPrecise(max(preciseLimit, preciseRatio*factorWork(s.cones, s.system)))
 }
 
-// ruinous reports whether the direction's error would undo much of the primal feasibility gained.
-func (s *Stage) ruinous() bool {
-	return !(s.d.missed*s.primalGoal < ruinFactor*max(vec.Norm(s.primalResidual.now), 10*s.tol*s.primalUnit))
+// losesFeasibility reports whether the direction's error would undo much of the primal feasibility gained.
+func (s *Stage) losesFeasibility() bool {
+	return !(s.d.missed*s.primalGoal < lossFactor*max(vec.Norm(s.primalResidual.now), 10*s.tol*s.primalUnit))
 }
 
 // preciseCost returns the work of an iteration with a preciseSystem, and its memory.

@@ -67,7 +67,7 @@ func (s *Stage) iterate() bool {
 	s.balanceFree()
 	if !(s.d.missed <= inexact) {
 		s.inexactWork += s.work - before
-		if s.turnPrecise(s.inexactWork+preciseCredit) || s.ruinous() && s.turnPreciseAtNeed() {
+		if s.turnPrecise(s.inexactWork+preciseCredit) || s.losesFeasibility() && s.turnPreciseAtNeed() {
 			return s.iterate()
 		}
 	}

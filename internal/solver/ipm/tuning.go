@@ -51,9 +51,9 @@ const (
 	// A direction is inexact if its error is this many times its goal.
 	inexact = 3
 	// The turn comes once inexact iterations have taken the work of a precise one, less preciseCredit.
-	// After a stall, or before a step that multiplies the primal residual by ruinFactor, it comes anyway,
+	// After a stall, or before a step that multiplies the primal residual by lossFactor, it comes anyway,
 	// unless an iteration would take both preciseLimit and preciseRatio times as long.
-	ruinFactor                 = 10
+	lossFactor                 = 10
 	preciseCredit              = 1e7
 	preciseLimit, preciseRatio = 1e9, 30
 )

@@ -149,7 +149,8 @@ func (s Situation) afterIPM(task Task) Turn {
 
 // budget lets a stage run until the choice is worth making again.
 func (s Situation) budget(task Task) stage.Work {
-	if task == IPM || task == Stop || !s.allowed(IPM) && !(s.allowed(ADMM) && s.allowed(PALM)) {
+	rivals := s.allowed(IPM) || s.allowed(ADMM) && s.allowed(PALM)
+	if task == IPM || task == Stop || !rivals {
 		return unlimited
 	}
 	if work := s.historyOf(task).Work; work > 0 || task == ADMM {

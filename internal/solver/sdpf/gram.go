@@ -17,17 +17,17 @@ type gramSolver struct {
 	weight  *weight.Weight
 	// diagonal is set if M is, so that the preconditioner is the solution.
 	diagonal bool
-	// patient allows a factor at any cost, since no other stage will follow.
-	patient   bool
+	// alone allows a factor at any cost, since no other stage will follow.
+	alone     bool
 	stale     bool
 	tooCostly bool
 
 	residual, search, image, preconditioned, normal []float64
 }
 
-func newGramSolver(m *monitor.Monitor, w *weight.Weight, patient bool) *gramSolver {
+func newGramSolver(m *monitor.Monitor, w *weight.Weight, alone bool) *gramSolver {
 	count := len(m.Problem.B)
-	return &gramSolver{monitor: m, weight: w, diagonal: w.IsDiagonal(), patient: patient, stale: true,
+	return &gramSolver{monitor: m, weight: w, diagonal: w.IsDiagonal(), alone: alone, stale: true,
 		residual: vec.Aligned(count), search: vec.Aligned(count), image: vec.Aligned(count), preconditioned: vec.Aligned(count)}
 }
 
@@ -72,7 +72,7 @@ func (s *gramSolver) solve(ctx context.Context, delta, x, d []float64, tol float
 func (s *gramSolver) adoptCholesky(ctx context.Context) bool {
 	s.monitor.Account.Degenerate = true
 	product := 2 * s.monitor.Problem.Equal().PassWork()
-	if s.patient {
+	if s.alone {
 		product = stage.Work(math.Inf(1))
 	}
 	s.tooCostly = !s.weight.ExactWithin(ctx, refreshProducts*product, applyProducts*product)

@@ -125,8 +125,8 @@ func (v *variety) retract(x []float64) bool {
 			return true
 		}
 		// On degenerate constraints, a whole budget spent before the first estimate counts as a failure too.
-		hopeless := v.monitor.Account.Degenerate && v.monitor.OverBudget() && !v.monitor.Measured()
-		if !(size < 10*previous) || hopeless || !v.gram.solve(v.ctx, v.fix, x, v.residual, max(newtonTol, 0.3*target/size)) {
+		overBudget := v.monitor.Account.Degenerate && v.monitor.OverBudget() && !v.monitor.Measured()
+		if !(size < 10*previous) || overBudget || !v.gram.solve(v.ctx, v.fix, x, v.residual, max(newtonTol, 0.3*target/size)) {
 			break
 		}
 		previous = min(previous, size)
@@ -162,7 +162,7 @@ func (v *variety) rescale(x []float64) bool {
 }
 
 // perturb moves b at random, once, which almost surely makes the constraints' gradients independent.
-// The move is far below the tolerance, and answers are judged against the true b.
+// The move is far below the tolerance, and answers are measured against the true b.
 func (v *variety) perturb() {
 	if v.perturbed {
 		return
