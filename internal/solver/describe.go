@@ -34,7 +34,7 @@ func Describe(ctx context.Context, p *model.Problem, maxMemory int64) (Descripti
 	description := Description{Structure: reduction.Notes, Bytes: lowrank.Predict(reduction.Problem, 0).Bytes}
 	least, whole := stage.Cost{}, true
 	for _, form := range append([]*presolve.Reduction{reduction}, reduction.Decompose(ctx, nil, settings)...) {
-		if cost, err := ipm.Predict(ctx, form.Problem); err == nil && (least.Iteration == 0 || saves(cost, least, whole)) {
+		if cost, err := ipm.Predict(ctx, form.Problem, least.Iteration); err == nil && (least.Iteration == 0 || saves(cost, least, whole)) {
 			whole = form == reduction
 			least, description.IPMBytes, description.Structure = cost, cost.Bytes, slices.Clone(form.Notes)
 			if !whole {

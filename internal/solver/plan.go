@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/machine"
@@ -64,14 +65,19 @@ func (d *driver) plan(ctx context.Context) error {
 
 // predict gives a stage this form of the problem, if it can take it and has no cheaper one.
 func (d *driver) predict(ctx context.Context, task schedule.Task, form *presolve.Reduction) error {
-	cost, err := stages[task].predict(ctx, form.Problem, d.options)
+	known, ok := d.situation.Costs[task]
+	rival := known.Iteration
+	if !ok && form != d.reduction {
+		rival = stage.Work(math.Inf(1))
+	}
+	cost, err := stages[task].predict(ctx, form.Problem, d.options, rival)
 	if err != nil {
 		return err
 	}
 	if err := admit("the "+string(stages[task].name)+" stage", cost.Bytes, d.options.MaxMemory); err != nil {
 		return err
 	}
-	if known, ok := d.situation.Costs[task]; !ok || saves(cost, known, d.runs[task].reduction == d.reduction) {
+	if !ok || saves(cost, known, d.runs[task].reduction == d.reduction) {
 		d.situation.Costs[task], d.runs[task].reduction = cost, form
 	}
 	return nil

@@ -44,7 +44,8 @@ type kind struct {
 	// wholeMatrices says that the stage gains by a chordal decomposition.
 	wholeMatrices bool
 	// predict returns an error if the stage cannot take the problem. It is nil if there is no cost to compare.
-	predict func(ctx context.Context, p *model.Problem, options Options) (stage.Cost, error)
+	// Rival is the work of an iteration on another form of the problem, or zero for the first form.
+	predict func(ctx context.Context, p *model.Problem, options Options, rival stage.Work) (stage.Cost, error)
 	start   func(ctx context.Context, d *driver, form *presolve.Reduction, control stage.Control) (stage.Stage, error)
 }
 
@@ -57,16 +58,16 @@ var stages = map[schedule.Task]kind{
 	schedule.SeekRay: {stage.PALM, false, nil, startRaySearch},
 }
 
-func predictLowRank(_ context.Context, p *model.Problem, options Options) (stage.Cost, error) {
+func predictLowRank(_ context.Context, p *model.Problem, options Options, _ stage.Work) (stage.Cost, error) {
 	return lowrank.Predict(p, options.Rank), nil
 }
 
-func predictADMM(_ context.Context, p *model.Problem, _ Options) (stage.Cost, error) {
+func predictADMM(_ context.Context, p *model.Problem, _ Options, _ stage.Work) (stage.Cost, error) {
 	return admm.Predict(p)
 }
 
-func predictIPM(ctx context.Context, p *model.Problem, _ Options) (stage.Cost, error) {
-	return ipm.Predict(ctx, p)
+func predictIPM(ctx context.Context, p *model.Problem, _ Options, rival stage.Work) (stage.Cost, error) {
+	return ipm.Predict(ctx, p, rival)
 }
 
 func startSDPF(ctx context.Context, d *driver, form *presolve.Reduction, control stage.Control) (stage.Stage, error) {

@@ -21,6 +21,9 @@ const (
 	orderFrom         = 1e6
 	orderCoefficients = 2e6
 	orderPairs        = 4e6
+	// With a rival to beat it orders up to mostPairs, unless pairWork for each, which
+	// is usual at that size, already loses.
+	mostPairs, pairWork = 2e8, 50
 
 	// addressable is the memory limit, in bytes, if none is given.
 	addressable = 1 << 46
@@ -31,15 +34,17 @@ const (
 	teamOrder = 96
 )
 
-// Predict estimates the cost of a solve, mostly from one pass over the coefficients.
-func Predict(ctx context.Context, p *model.Problem) (stage.Cost, error) {
+// Predict estimates the cost of a solve, mostly from one pass over the coefficients. If it competes with
+// another form of the problem, rival is the work of an iteration on that, and otherwise zero.
+func Predict(ctx context.Context, p *model.Problem, rival stage.Work) (stage.Cost, error) {
 	if err := supported(p); err != nil {
 		return stage.Cost{}, err
 	}
 	z := sizeOf(p)
 	factor, bytes := normal.DenseWork(z.rows), 8*z.rows*z.rows
 	if factor > max(orderFrom, z.work) && z.pairs < z.rows*z.rows/2 {
-		if z.pairs <= orderPairs && z.coefficients+z.squares <= orderCoefficients {
+		competes := z.pairs <= mostPairs && stage.Work(z.work+pairWork*z.pairs) < rival
+		if competes || z.pairs <= orderPairs && z.coefficients+z.squares <= orderCoefficients {
 			plan := planOf(ctx, standard.New(p))
 			factor, bytes = plan.FactorWork()+4*plan.SolveWork(), plan.Bytes()
 		} else if guess := z.sparseGuess(); guess < z.rows*z.rows/8 {

@@ -11,7 +11,7 @@ import (
 func TestPredictionIsNearTheWorkCounted(t *testing.T) {
 	for _, c := range []testproblem.Case{testproblem.MaxCutCycle(131), testproblem.ThetaCycle(101), chain(2000), everyKind(0)} {
 		t.Run(c.Name, func(t *testing.T) {
-			cost, err := Predict(t.Context(), c.Problem)
+			cost, err := Predict(t.Context(), c.Problem, 0)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -27,7 +27,7 @@ func TestPredictionIsNearTheWorkCounted(t *testing.T) {
 func TestPredictionOfAHugeBlockAllocatesNothing(t *testing.T) {
 	p := &model.Problem{Blocks: []model.Block{{Kind: model.Semidefinite, N: 1_000_000, A: testproblem.Sparse(testproblem.Entry(0, 0, 0, 1))}}, RHS: []float64{1}}
 	var cost stage.Cost
-	if allocations := testing.AllocsPerRun(1, func() { cost, _ = Predict(t.Context(), p) }); allocations > 0 || cost.Bytes < 8e12 {
+	if allocations := testing.AllocsPerRun(1, func() { cost, _ = Predict(t.Context(), p, 0) }); allocations > 0 || cost.Bytes < 8e12 {
 		t.Errorf("%g allocations, to predict %d bytes", allocations, cost.Bytes)
 	}
 }
