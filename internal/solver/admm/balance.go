@@ -22,7 +22,7 @@ func newBalance(s *operator) *balance {
 	return &balance{operator: s, firstStep: s.step, slack: vec.Aligned(len(s.w))}
 }
 
-// adapt moves the step half-way to its ideal, on a logarithmic scale, and reports whether it changed.
+// adapt moves the step towards its ideal, and reports whether it changed.
 func (b *balance) adapt(found kkt.Residuals) bool {
 	vec.Combine(b.slack, 1/b.step, b.x, -1/b.step, b.w)
 	if b.lastX == nil {
@@ -36,7 +36,7 @@ func (b *balance) adapt(found kkt.Residuals) bool {
 	if !b.problem.Linear() && vec.Norm(b.missed) > unmet*b.residual {
 		ideal = b.step / maxChange
 	}
-	change := min(maxChange, max(1.0/maxChange, math.Sqrt(ideal/b.step)))
+	change := min(maxChange, max(1.0/maxChange, math.Pow(ideal/b.step, pace)))
 	step := b.step * change
 	if !(max(change, 1/change) > minChange) || max(step/b.firstStep, b.firstStep/step) > stepRange {
 		return false
@@ -67,8 +67,9 @@ func moveOn(last, now []float64) float64 {
 	return distance
 }
 
-// tilt favours the side whose error keeps the point from being optimal: the primal one is f, and the
-// dual one f/t. A loss adds its curvature times f to the latter, which no step cures.
+// tilt turns the ratio of the norms into that of typical eigenvalues, which is what the projection compares. It
+// also favours the side whose error keeps the point from being optimal: the primal one is f, and the dual one
+// f/t. A loss adds its curvature times f to the latter, which no step cures.
 func (b *balance) tilt(found kkt.Residuals) float64 {
 	if !b.problem.Linear() {
 		return 1
@@ -79,7 +80,7 @@ func (b *balance) tilt(found kkt.Residuals) float64 {
 	if math.IsNaN(imbalance) {
 		return 1
 	}
-	return math.Pow(min(maxImbalance, max(1/maxImbalance, imbalance)), tiltPower)
+	return math.Sqrt(b.cones.rankRatio()) * math.Pow(min(maxImbalance, max(1/maxImbalance, imbalance)), tiltPower)
 }
 
 // suspicion is the status that the step suggests, if any: X runs away if the dual is infeasible, and S

@@ -58,3 +58,14 @@ func (c *cones) rank() (rank int) {
 	}
 	return rank
 }
+
+// rankRatio is the rank of S over that of X in the matrix blocks, at the last projection.
+func (c *cones) rankRatio() float64 {
+	primal, dual := 1, 1
+	for _, m := range c.matrices {
+		if m != nil {
+			primal, dual = primal+m.rank, dual+m.work.Rows-m.face.Rows-m.rank
+		}
+	}
+	return float64(dual) / float64(primal)
+}

@@ -33,6 +33,8 @@ const (
 
 // The step t.
 const (
+	// It goes this share of the way to its ideal, on a logarithmic scale. The whole way would follow noise.
+	pace = 0.75
 	// The step changes by a factor between these, or not at all: a change costs the acceleration its memory.
 	minChange, maxChange = 1.4, 10
 	// The ratio of the dual error to the primal one counts up to maxImbalance, and with this power.
