@@ -30,10 +30,11 @@ const (
 	Units         Pass = "units"
 	Bounds        Pass = "bounds"
 	Chordal       Pass = "chordal"
+	WorkingSet    Pass = "working-set"
 )
 
-// Passes lists them in the order in which they run. The last one is left to Decompose.
-var Passes = []Pass{RankOne, Split, Opposites, FarBounds, Faces, Pairs, Dualise, DependentRows, LowRankFaces, Idle, Units, Bounds, Chordal}
+// Passes lists them in the order in which they run. Chordal is left to Decompose, and WorkingSet to the driver.
+var Passes = []Pass{RankOne, Split, Opposites, FarBounds, Faces, Pairs, Dualise, DependentRows, LowRankFaces, Idle, Units, Bounds, Chordal, WorkingSet}
 
 // allows reports whether a pass may run: it is not turned off, and presolve is not over.
 func (r *reducer) allows(pass Pass) bool {
@@ -80,7 +81,7 @@ type reducer struct {
 // valid reduction reached so far.
 func Run(ctx context.Context, team *par.Team, p *model.Problem, options Options) *Reduction {
 	r := &reducer{Reduction: Reduction{Problem: p}, Options: options, ctx: ctx, team: team}
-	for _, pass := range Passes[:len(Passes)-1] {
+	for _, pass := range Passes[:slices.Index(Passes, Chordal)] {
 		r.run(pass)
 	}
 	return &r.Reduction

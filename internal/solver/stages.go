@@ -15,6 +15,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/solver/schedule"
 	"github.com/sdpfplus/sdpfplus/internal/solver/sdpf"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
+	"github.com/sdpfplus/sdpfplus/internal/solver/workingset"
 )
 
 // Method selects the stages that may run. The name of a stage is the method that runs it alone.
@@ -103,6 +104,9 @@ func startADMM(ctx context.Context, d *driver, form *presolve.Reduction, control
 	return admm.New(ctx, form.Problem, start, control)
 }
 
-func startIPM(ctx context.Context, _ *driver, form *presolve.Reduction, control stage.Control) (stage.Stage, error) {
+func startIPM(ctx context.Context, d *driver, form *presolve.Reduction, control stage.Control) (stage.Stage, error) {
+	if workingset.Suits(form.Problem) && !control.Interior && !slices.Contains(d.options.Without, presolve.WorkingSet) {
+		return workingset.New(ctx, form.Problem, control)
+	}
 	return ipm.New(ctx, form.Problem, control)
 }
