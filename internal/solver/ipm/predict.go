@@ -21,9 +21,9 @@ const (
 	orderFrom         = 1e6
 	orderCoefficients = 2e6
 	orderPairs        = 4e6
-	// With a rival to beat it orders up to mostPairs, unless pairWork for each, which
-	// is usual at that size, already loses.
-	mostPairs, pairWork = 2e8, 50
+	// With a rival to beat it orders up to mostPairs, unless pairWork for each, which few factors undercut,
+	// already loses.
+	mostPairs, pairWork = 2e8, 30
 
 	// addressable is the memory limit, in bytes, if none is given.
 	addressable = 1 << 46
@@ -44,7 +44,7 @@ func Predict(ctx context.Context, p *model.Problem, rival stage.Work) (stage.Cos
 	factor, bytes := normal.DenseWork(z.rows), 8*z.rows*z.rows
 	if factor > max(orderFrom, z.work) && z.pairs < z.rows*z.rows/2 {
 		competes := z.pairs <= mostPairs && stage.Work(z.work+pairWork*z.pairs) < rival
-		if competes || z.pairs <= orderPairs && z.coefficients+z.squares <= orderCoefficients {
+		if competes || rival == 0 && z.pairs <= orderPairs && z.coefficients+z.squares <= orderCoefficients {
 			plan := planOf(ctx, standard.New(p))
 			factor, bytes = plan.FactorWork()+4*plan.SolveWork(), plan.Bytes()
 		} else if guess := z.sparseGuess(); guess < z.rows*z.rows/8 {
