@@ -149,7 +149,7 @@ func (s Situation) afterIPM(task Task) Turn {
 
 // budget lets a stage run until the choice is worth making again.
 func (s Situation) budget(task Task) stage.Work {
-	rivals := s.allowed(IPM) || s.allowed(ADMM) && s.allowed(PALM)
+	rivals := s.allowed(IPM) || s.Decomposing > 0 || s.allowed(ADMM) && s.allowed(PALM)
 	if task == IPM || task == Stop || !rivals {
 		return unlimited
 	}

@@ -113,6 +113,9 @@ func TestAStageWithoutRivalsIsNotPaused(t *testing.T) {
 	if turn := Next(situation(without(ADMM, IPM))); turn.Budget != unlimited {
 		t.Errorf("budget %g", turn.Budget)
 	}
+	if turn := Next(situation(without(ADMM, IPM), cliquesDueAt(100*step))); turn.Budget > 100*step {
+		t.Errorf("budget %g, although the cliques may let a rival fit in memory", turn.Budget)
+	}
 }
 
 // These names are released in the result's stages.
