@@ -93,8 +93,9 @@ func saves(cost, known stage.Cost, whole bool) bool {
 func (d *driver) findCliques(ctx context.Context) {
 	s, iteration := &d.situation, stage.Work(d.reduction.CliqueWork(ctx, d.settings))
 	d.whole, s.Decomposing = maps.Clone(s.Costs), buildDelay*iteration
-	if known, ok := s.Costs[schedule.IPM]; iteration > 0 && (!ok || iteration < wholeSaving*known.Iteration) {
-		s.Costs[schedule.IPM] = stage.Cost{Iteration: iteration, Total: ipm.UsualIterations * iteration}
+	estimate := stage.Cost{Iteration: iteration, Total: ipm.UsualIterations * iteration}
+	if known, ok := s.Costs[schedule.IPM]; iteration > 0 && (!ok || saves(estimate, known, true)) {
+		s.Costs[schedule.IPM] = estimate
 	} else {
 		s.Decomposing = 0
 	}

@@ -11,6 +11,9 @@ import (
 // One step t must serve every entry, so the iteration crawls where X_ii/S_ii differs much from index to index, as
 // it does between the monomials of a sum of squares. The data do not show that; the iterates do.
 func (s *operator) balancedUnits() [][]float64 {
+	if !s.problem.Linear() {
+		return nil
+	}
 	var allX, allS, count float64
 	diagonals := func(k int, visit func(i int, x, slack float64)) {
 		for i := 0; s.cones.matrices[k] != nil && i < s.blocks[k].N; i++ {
@@ -21,7 +24,7 @@ func (s *operator) balancedUnits() [][]float64 {
 	for k := range s.blocks {
 		diagonals(k, func(_ int, x, slack float64) { allX, allS, count = allX+x, allS+slack, count+1 })
 	}
-	if !s.problem.Linear() || !usable(allX/allS) {
+	if !usable(allX / allS) {
 		return nil
 	}
 	units, spread := make([][]float64, len(s.blocks)), 0.0
