@@ -38,10 +38,10 @@ func Bound(dst, base, x, multiplier, lower, upper dense.Matrix, beta float64) Bo
 
 // Huber adds to base the gradient of f = weight·Σ h(scale·(x − target)), and leaves the result in
 // dst. Here h is Huber's loss with the threshold delta; an infinite one gives h(t) = t²/2. It
-// returns f and ⟨∇f, x⟩.
-func Huber(dst, base, x, target, scale dense.Matrix, weight, delta float64) (value, pairing float64) {
+// returns f.
+func Huber(dst, base, x, target, scale dense.Matrix, weight, delta float64) float64 {
 	mustCover(dst, base, x, target, scale)
-	var s, t [3]float64
+	var s, t [2]float64
 	n := dst.Cols &^ (line - 1)
 	huber(s[:], dst.Rows, n, dst.Data, dst.Stride, base.Data, base.Stride, x.Data, x.Stride,
 		target.Data, target.Stride, scale.Data, scale.Stride, weight, -delta, delta)
@@ -49,7 +49,7 @@ func Huber(dst, base, x, target, scale dense.Matrix, weight, delta float64) (val
 		huberPortable(t[:], dst.Rows, dst.Cols-n, dst.Data[n:], dst.Stride, base.Data[n:], base.Stride, x.Data[n:], x.Stride,
 			target.Data[n:], target.Stride, scale.Data[n:], scale.Stride, weight, -delta, delta)
 	}
-	return weight * (s[0] + t[0] - (s[1]+t[1])/2), weight * (s[2] + t[2])
+	return weight * (s[0] + t[0] - (s[1]+t[1])/2)
 }
 
 // mustCover guards the assembly, which checks no bounds.

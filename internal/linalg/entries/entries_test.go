@@ -68,7 +68,7 @@ func TestHuber(t *testing.T) {
 		for _, delta := range []float64{5, math.Inf(1)} {
 			dst, x, target, scale := draw(cols+3, -9, 9), draw(cols, -9, 9), draw(0, -9, 9), draw(cols+1, -2, 2)
 			expected := dense.View(x.Rows, cols, dst.Stride, slices.Clone(dst.Data))
-			var wantValue, wantPairing float64
+			var wantValue float64
 			for i := range x.Rows {
 				for j, entry := range x.Row(i) {
 					u := scale.At(i, j) * (entry - target.At(i, j))
@@ -78,14 +78,13 @@ func TestHuber(t *testing.T) {
 					}
 					slope *= weight * scale.At(i, j)
 					wantValue += weight * loss
-					wantPairing += slope * entry
 					expected.Set(i, j, dst.At(i, j)+slope)
 				}
 			}
-			value, pairing := Huber(dst, dst, x, target, scale, weight, delta)
-			if value != wantValue || pairing != wantPairing || !slices.Equal(dst.Data, expected.Data) {
-				t.Errorf("%d×%d, δ = %v: got %v, %v and %v, want %v, %v and %v",
-					x.Rows, cols, delta, value, pairing, dst.Data, wantValue, wantPairing, expected.Data)
+			value := Huber(dst, dst, x, target, scale, weight, delta)
+			if value != wantValue || !slices.Equal(dst.Data, expected.Data) {
+				t.Errorf("%d×%d, δ = %v: got %v and %v, want %v and %v",
+					x.Rows, cols, delta, value, dst.Data, wantValue, expected.Data)
 			}
 		}
 	})

@@ -26,12 +26,12 @@ func boundPortable(sums []float64, rows, cols int, dst []float64, dstStride int,
 	sums[0], sums[1], sums[2], sums[3], sums[4] = distance, violation, size, gap, support
 }
 
-// huberPortable sums h′(t)·t, h′(t)² and scale·h′(t)·x, where h′ clamps t between floor and ceiling.
+// huberPortable sums h′(t)·t and h′(t)², where h′ clamps t between floor and ceiling.
 func huberPortable(sums []float64, rows, cols int, dst []float64, dstStride int, base []float64, baseStride int,
 	x []float64, xStride int, target []float64, targetStride int, scale []float64, scaleStride int,
 	weight, floor, ceiling float64,
 ) {
-	var linear, squares, pairing float64
+	var linear, squares float64
 	for i := range rows {
 		out, from := dst[i*dstStride:][:cols], base[i*baseStride:][:cols]
 		centre, factor := target[i*targetStride:][:cols], scale[i*scaleStride:][:cols]
@@ -41,9 +41,8 @@ func huberPortable(sums []float64, rows, cols int, dst []float64, dstStride int,
 			linear += slope * t
 			squares += slope * slope
 			slope *= factor[j]
-			pairing += slope * value
 			out[j] = from[j] + weight*slope
 		}
 	}
-	sums[0], sums[1], sums[2] = linear, squares, pairing
+	sums[0], sums[1] = linear, squares
 }

@@ -85,7 +85,7 @@ func bound(c *coder) {
 }
 
 func huber(c *coder) {
-	sums, weight, floor, ceiling := c.newVectors(3), c.scalar("weight"), c.scalar("floor"), c.scalar("ceiling")
+	sums, weight, floor, ceiling := c.newVectors(2), c.scalar("weight"), c.scalar("floor"), c.scalar("ceiling")
 	x, t, slope, v := c.newVector(), c.newVector(), c.newVector(), c.newVector()
 	eachEntry(c, []string{"dst", "base", "x"}, []string{"target", "scale"}, sums, func(at func(string) address) {
 		c.load(x, at("x"))
@@ -98,7 +98,6 @@ func huber(c *coder) {
 		c.addProduct(sums[0], slope, t)
 		c.addProduct(sums[1], slope, slope)
 		c.multiply(slope, slope, v)
-		c.addProduct(sums[2], slope, x)
 		c.load(v, at("base"))
 		c.addProduct(v, weight, slope)
 		c.store(at("dst"), v)

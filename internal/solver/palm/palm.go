@@ -93,7 +93,7 @@ func (s *Stage) refreshWeight(ctx context.Context) {
 			s.minimizer.Line = s.lagrangian
 		}
 	}
-	s.metric.Update(s.iterate(), len(s.lagrangian.lambda) > 0 && s.wanted != weight.None)
+	s.metric.Update(s.iterate(), len(s.lagrangian.lambda) > 0 && s.wanted != weight.None, s.minimizer.Scale())
 	_ = s.lagrangian.weight.Refresh(ctx, s.metric.Stretch(s.x), shift) // if it fails, the diagonal serves
 	s.monitor.Account.Choleskys += s.lagrangian.weight.Factorisations - before
 }

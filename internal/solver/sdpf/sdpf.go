@@ -73,6 +73,9 @@ func (s *Stage) Run(ctx context.Context, budget stage.Budget) (stage.Account, st
 		if m.Idle(idleEstimates, idleShare) && !s.alone {
 			m.Stop(stage.Stalled)
 		}
+		if s.variety != nil && !s.variety.gram.diagonal && s.problem.Objective.HasSets() && !s.alone {
+			m.Stop(stage.FactorTooCostly) // the sets need an augmented Lagrangian anyway, and its steps need no CG
+		}
 		if !m.Stopped() {
 			s.adapt(ctx, found)
 		}
@@ -158,7 +161,7 @@ func (s *Stage) working(x []float64) []float64 {
 // restart begins a descent at x, or stops the stage if x cannot be made feasible.
 func (s *Stage) restart(ctx context.Context, x []float64, step float64) {
 	if s.metric != nil {
-		s.metric.Update(lowrank.Iterate{X: x, Y: s.it.Y}, false)
+		s.metric.Update(lowrank.Iterate{X: x, Y: s.it.Y}, false, s.minimizer.Scale())
 		s.minimizer.Preconditioner = s
 	}
 	if s.minimizer.Start(x, step) {

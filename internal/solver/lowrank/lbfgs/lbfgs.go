@@ -164,3 +164,6 @@ func (m *Minimizer) Forget() { m.history.forget() }
 
 // Release gives up the buffers until the next Start.
 func (m *Minimizer) Release() { *m.now, *m.next, m.history.data = point{}, point{}, nil }
+
+// Scale is the last estimate of the inverse curvature, in the metric of the preconditioner.
+func (m *Minimizer) Scale() float64 { return m.history.gamma }

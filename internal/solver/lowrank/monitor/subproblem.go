@@ -52,6 +52,8 @@ func (m *Monitor) PenaltyFactor(sub Subproblem, before, after, dual float64) flo
 		return fastFall
 	case dualLeads && !sub.Solved:
 		return fall
+	case after > stuckRate*before && after > farOff*m.Target && sub.Solved && sub.Steps < shortSteps && dual < after/3:
+		return fastRise
 	case slow && dual < after/3,
 		slow && sub.Solved && dual < 3*after,
 		slow && sub.Solved && sub.Steps < shortSteps && dual < 3*imbalance*after:

@@ -31,9 +31,11 @@ const (
 
 	// A penalty rises if its error fell by less than slowRate, and falls if the dual error is
 	// imbalance times larger; faster once the constraints are nearly met.
-	slowRate, imbalance, rise, fall, fastFall = 0.4, 10, 1.5, 1 / 1.5, 0.5
+	slowRate, imbalance, rise, fall, fastFall = 0.4, 4, 1.5, 1 / 1.5, 0.5
 	// A subproblem this short leaves room for a higher penalty even if the dual error leads.
 	shortSteps = 25
+	// After such a one it rises faster, if the error is farOff times the target and fell by less than stuckRate.
+	stuckRate, farOff, fastRise = 0.6, 30, 3
 
 	// Singular values go below truncation·√error of the largest, and never above maxTruncation of it.
 	truncation, maxTruncation = 0.1, 1e-2

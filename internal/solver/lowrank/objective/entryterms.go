@@ -8,8 +8,12 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/layout"
 )
 
-func (o *Objective) addEntryTerms() {
-	p, s := o.problem, o.space
+// addEntryTerms returns what is left of each block's C. A pass over all the entries takes those of C along.
+func (o *Objective) addEntryTerms() []model.Map {
+	p, s, costs := o.problem, o.space, make([]model.Map, len(o.problem.Blocks))
+	for k := range p.Blocks {
+		costs[k] = p.Blocks[k].C
+	}
 	for k := range s.Blocks {
 		b := &s.Blocks[k]
 		var losses []*model.Term
@@ -28,7 +32,8 @@ func (o *Objective) addEntryTerms() {
 			bounded = nil
 		}
 		if losses != nil || bounded != nil {
-			o.entry = append(o.entry, newEntrywise(s, b, losses, bounded))
+			o.entry = append(o.entry, newEntrywise(s, b, costs[b.Source].Entries, losses, bounded))
+			costs[b.Source].Entries = nil
 		}
 	}
 	if p.Custom != nil {
@@ -37,6 +42,7 @@ func (o *Objective) addEntryTerms() {
 	if p.ProjectP != nil {
 		o.entry = append(o.entry, newCustomSet(s, p))
 	}
+	return costs
 }
 
 // entryNormaliser makes a penalty on the model's entries act like one on the scaled entries.
@@ -55,8 +61,7 @@ func (t *ridge) evaluate(x []model.Factor, _ float64, _ bool) tally {
 	r := x[t.gradient[0].block].Matrix()
 	t.gram = vec.Resize(t.gram, r.Cols*r.Cols)
 	dense.Gemm(t.team, dense.Trans, dense.NoTrans, 1, r, r, 0, dense.View(r.Cols, r.Cols, r.Cols, t.gram))
-	pairing := t.gradient[0].ridge * vec.SquaredNorm(t.gram)
-	return tally{Fval: pairing / 2, pairing: pairing}
+	return tally{Fval: t.gradient[0].ridge * vec.SquaredNorm(t.gram) / 2}
 }
 
 func (t *ridge) gradients() []blockGradient     { return t.gradient }

@@ -22,20 +22,21 @@ const (
 	tileStep = 24
 )
 
-// entrywise evaluates a matrix block's bounds and entrywise losses in one pass over the lower
+// entrywise evaluates a matrix block's bounds, entrywise losses and cost in one pass over the lower
 // triangle of RRᵀ. While a tile is in cache it is turned into a tile of the gradient G, and that
 // and its transpose are multiplied by R. G itself is stored only when it is asked for.
 type entrywise struct {
-	space              *layout.Space
-	block              *layout.Block
-	side               int
-	losses             []entryLoss
-	zero, lower, upper dense.Matrix
-	multiplier         dense.Matrix // empty without bounds
-	normaliser         float64
-	gradient           []blockGradient
-	shares             []tileShare
-	task               func(part int)
+	space        *layout.Space
+	block        *layout.Block
+	side         int
+	losses       []entryLoss
+	zero, cost   dense.Matrix
+	lower, upper dense.Matrix
+	multiplier   dense.Matrix // empty without bounds
+	normaliser   float64
+	gradient     []blockGradient
+	shares       []tileShare
+	task         func(part int)
 
 	factor  dense.Matrix
 	penalty float64
@@ -66,12 +67,20 @@ type tileShare struct {
 }
 
 // newEntrywise takes the bounds from bounded, which may be nil.
-func newEntrywise(s *layout.Space, b *layout.Block, losses []*model.Term, bounded *model.Block) *entrywise {
+func newEntrywise(s *layout.Space, b *layout.Block, cost []model.Entry, losses []*model.Term, bounded *model.Block) *entrywise {
 	n, across := b.N, (b.N+tileSide-1)/tileSide
 	e := &entrywise{space: s, block: b, normaliser: entryNormaliser(b)}
 	e.side = min(n, (n+across*tileStep-1)/(across*tileStep)*tileStep)
 	e.gradient, e.task = []blockGradient{{block: b.Source, values: make([]float64, n*n)}}, e.runShare
 	e.zero = fieldMatrix(n, nil, 0)
+	e.cost = e.zero
+	if len(cost) > 0 {
+		e.cost = dense.New(n, n)
+		for _, entry := range cost {
+			e.cost.Row(int(entry.J))[entry.I] += entry.Value
+		}
+		e.cost.MirrorLower()
+	}
 	for _, term := range losses {
 		e.losses = append(e.losses, entryLoss{term, fieldMatrix(n, term.Target, 0), fieldMatrix(n, term.Scale, 1)})
 	}
@@ -223,10 +232,13 @@ func (e *entrywise) runTile(share *tileShare, at tile) tally {
 
 // differentiate sets g to the gradient at the tile x.
 func (e *entrywise) differentiate(g, x dense.Matrix, at tile) (t tally) {
-	base := at.of(e.zero)
+	base := at.of(e.cost)
+	for i := 0; i < x.Rows && base.Stride > 0; i++ {
+		t.Fval += vec.Dot(base.Row(i), x.Row(i))
+	}
 	for _, loss := range e.losses {
-		value, pairing := loss.differentiate(g, base, x, at)
-		t.Fval, t.pairing, base = t.Fval+value, t.pairing+pairing, g
+		t.Fval += loss.differentiate(g, base, x, at)
+		base = g
 	}
 	if e.multiplier.Data == nil {
 		return t
@@ -245,7 +257,7 @@ func (e *entrywise) differentiate(g, x dense.Matrix, at tile) (t tally) {
 }
 
 // differentiate sets g to base plus the loss's gradient at the tile x.
-func (l entryLoss) differentiate(g, base, x dense.Matrix, at tile) (value, pairing float64) {
+func (l entryLoss) differentiate(g, base, x dense.Matrix, at tile) (value float64) {
 	targets, scales := at.of(l.targets), at.of(l.scales)
 	switch l.Loss {
 	case model.Square:
@@ -258,9 +270,8 @@ func (l entryLoss) differentiate(g, base, x dense.Matrix, at tile) (value, pairi
 		for j, entry := range x.Row(i) {
 			loss, slope := l.At(scale[j] * (entry - target[j]))
 			value += loss
-			pairing += scale[j] * slope * entry
 			out[j] = from[j] + scale[j]*slope
 		}
 	}
-	return value, pairing
+	return value
 }

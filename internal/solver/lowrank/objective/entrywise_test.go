@@ -17,6 +17,7 @@ import (
 type entrywiseCase struct {
 	*entrywise
 	source  *model.Block
+	costs   []model.Entry
 	factors []model.Factor
 }
 
@@ -33,6 +34,7 @@ func newEntrywiseCase(team *par.Team, n, rank int, kind string) entrywiseCase {
 	p := &model.Problem{Blocks: []model.Block{{Kind: model.Semidefinite, N: n}}}
 	var bounded *model.Block
 	var losses []*model.Term
+	var cost []model.Entry
 	switch kind {
 	case "nonnegative":
 		bounded = &p.Blocks[0]
@@ -40,6 +42,9 @@ func newEntrywiseCase(team *par.Team, n, rank int, kind string) entrywiseCase {
 	case "huber":
 		losses = []*model.Term{{Loss: model.Huber, Weight: 2, Delta: 0.3, Target: field(-1, 1), Scale: field(0.1, 2)}}
 	case "mixed":
+		for i := range int32(n) {
+			cost = append(cost, model.Entry{I: i / 3, J: i, Value: random.NormFloat64()})
+		}
 		bounded = &p.Blocks[0]
 		bounded.Lower, bounded.Upper = field(-0.5, 0), field(0, 0.5)
 		losses = []*model.Term{
@@ -56,9 +61,9 @@ func newEntrywiseCase(team *par.Team, n, rank int, kind string) entrywiseCase {
 			s.Blocks[0].Matrix(x).Set(i, j, random.NormFloat64()/math.Sqrt(float64(rank)))
 		}
 	}
-	e := newEntrywise(s, &s.Blocks[0], losses, bounded)
+	e := newEntrywise(s, &s.Blocks[0], cost, losses, bounded)
 	copy(e.multiplier.Data, field(-1, 1))
-	return entrywiseCase{e, bounded, s.Export(p, x, nil)}
+	return entrywiseCase{e, bounded, cost, s.Export(p, x, nil)}
 }
 
 // byEntries evaluates the terms from their definitions.
@@ -67,12 +72,15 @@ func (c entrywiseCase) byEntries(penalty float64) (t tally, gradient, multiplier
 	x := dense.New(r.Rows, r.Rows)
 	dense.Gemm(nil, dense.NoTrans, dense.Trans, 1, r, r, 0, x)
 	gradient, multiplier, penalty = make([]float64, len(x.Data)), slices.Clone(c.multiplier.Data), penalty*c.normaliser
+	for _, e := range c.costs {
+		gradient[int(e.I)*x.Stride+int(e.J)], gradient[int(e.J)*x.Stride+int(e.I)] = e.Value, e.Value
+	}
 	for k, entry := range x.Data {
+		t.Fval += gradient[k] * entry
 		for _, loss := range c.losses {
 			scale := loss.Scale.At(k, 1)
 			value, slope := loss.At(scale * (entry - loss.Target.At(k, 0)))
 			t.Fval += value
-			t.pairing += scale * slope * entry
 			gradient[k] += scale * slope
 		}
 		if c.source != nil {
@@ -94,7 +102,7 @@ func (c entrywiseCase) check(t *testing.T) {
 		}
 	}
 	sums := func(t tally) []float64 {
-		return []float64{t.Fval, t.penalty, t.Violation, t.Size, t.Gap, t.movement, t.Support, t.pairing}
+		return []float64{t.Fval, t.penalty, t.Violation, t.Size, t.Gap, t.movement, t.Support}
 	}
 	total, gradient, multiplier := c.byEntries(penalty)
 	b, got, want := c.block, c.space.New(), c.space.New()

@@ -27,6 +27,7 @@ type Objective struct {
 
 	space      *layout.Space
 	problem    *model.Problem
+	costs      []model.Map // the part of each C that is in row 0
 	losses     []lossRows
 	sets       []*setRows
 	entry      []entryTerm
@@ -45,7 +46,6 @@ type tally struct {
 	Gap           float64 // ⟨μ⁺, t − y⟩
 	movement      float64 // β·‖t − y‖²
 	Support       float64 // ⟨μ⁺, y⟩
-	pairing       float64 // ⟨∇f, X⟩, but for the linear part
 }
 
 func (t *tally) add(u tally) {
@@ -56,7 +56,6 @@ func (t *tally) add(u tally) {
 	t.Gap += u.Gap
 	t.movement += u.movement
 	t.Support += u.Support
-	t.pairing += u.pairing
 }
 
 // project accounts for one entry t whose shifted value v has the projection y, and returns μ⁺.
@@ -89,10 +88,10 @@ type blockGradient struct {
 
 func NewObjective(s *layout.Space, p *model.Problem) *Objective {
 	o := &Objective{space: s, problem: p, Penalty: 1}
-	o.AppendMap(s, p, 1, func(k int) *model.Map { return &p.Blocks[k].C })
+	o.costs = o.addEntryTerms()
+	o.AppendMap(s, p, 1, func(k int) *model.Map { return &o.costs[k] })
 	o.addLossRows()
 	o.addSetRows()
-	o.addEntryTerms()
 	return o
 }
 
@@ -248,7 +247,11 @@ func (o *Objective) GradientNorm() float64 {
 	if o.linearNorm == 0 {
 		var sum [1]float64
 		for k := range o.problem.Blocks {
-			spectrum.AddSquaredNorms(sum[:], &o.problem.Blocks[k].C)
+			cost := &o.costs[k]
+			if o.problem.Linear() { // the entry terms, which hold the rest, are not counted below
+				cost = &o.problem.Blocks[k].C
+			}
+			spectrum.AddSquaredNorms(sum[:], cost)
 		}
 		o.linearNorm = sum[0]
 	}

@@ -33,7 +33,6 @@ func (l lossRows) evaluate(t *tally, image, weights []float64) {
 		value, slope := l.term.At(scale * (x - l.term.Target.At(i, 0)))
 		weights[l.first+i] = scale * slope
 		t.Fval += value
-		t.pairing += scale * slope * x
 	}
 }
 

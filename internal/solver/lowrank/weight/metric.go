@@ -21,10 +21,11 @@ const (
 
 // Metric shortens the steps in the long columns of R, which lies along its principal axes. The
 // curvature that a penalty or a loss gives a column grows with its squared length, so a few long
-// columns would make a subproblem ill-conditioned.
+// columns would make a subproblem ill-conditioned. So would a few short ones, which shortSpan treats.
 type Metric struct {
 	problem *lowrank.Problem
 	tiles   [][]float64 // each block's column scales c ≤ 1, repeated for tileRows rows
+	spans   []shortSpan
 
 	stretched []float64
 	dst, src  []float64
@@ -33,21 +34,25 @@ type Metric struct {
 
 // NewMetric returns a metric that needs an Update before use.
 func NewMetric(p *lowrank.Problem) *Metric {
-	m := &Metric{problem: p, tiles: make([][]float64, len(p.Space.Blocks))}
+	m := &Metric{problem: p, tiles: make([][]float64, len(p.Space.Blocks)), spans: make([]shortSpan, len(p.Space.Blocks))}
 	m.scalePart = m.scale
 	return m
 }
 
 // Update sets the scales at the iterate: by the columns' lengths if the equalities are penalised,
-// and otherwise by the curvature of the objective.
-func (m *Metric) Update(it lowrank.Iterate, penalised bool) {
+// and otherwise by the curvature of the objective. A plain step is the given multiple of the gradient.
+func (m *Metric) Update(it lowrank.Iterate, penalised bool, step float64) {
 	p := m.problem
+	m.stretched = p.Space.Fit(m.stretched)
+	gradient := m.stretched
+	p.SlackProduct(gradient, it, p.NewRows(), p.NewRows())
 	var probe, change []float64
 	if !penalised {
-		probe, change = probeCurvature(p, it)
+		probe, change = probeCurvature(p, it, gradient)
 	}
 	for k := range p.Space.Blocks {
 		b := &p.Space.Blocks[k]
+		m.spans[k].update(b, it.X, gradient, step)
 		m.tiles[k] = vec.Resize(m.tiles[k], min(b.N, tileRows)*b.Width)
 		tile := m.tiles[k]
 		for j := range b.Width {
@@ -103,7 +108,7 @@ func columnDots(b *layout.Block, x, y []float64) []float64 {
 // probeCurvature returns a short random step and the change in S·R along it, for fixed multipliers.
 // Their inner product over a column estimates the mean of the Hessian's diagonal there. Both are nil
 // if the objective is linear, or the step leaves its domain.
-func probeCurvature(p *lowrank.Problem, it lowrank.Iterate) (probe, change []float64) {
+func probeCurvature(p *lowrank.Problem, it lowrank.Iterate, before []float64) (probe, change []float64) {
 	if p.Objective.Linear() || len(p.Space.Blocks) == 0 {
 		return nil, nil
 	}
@@ -111,10 +116,9 @@ func probeCurvature(p *lowrank.Problem, it lowrank.Iterate) (probe, change []flo
 	size := probeLength * vec.Norm(it.X) / math.Sqrt(float64(p.Space.Len))
 	p.FillRandom(probe, func(*layout.Block) float64 { return size })
 	p.Space.Restrict(probe)
-	moved, before := p.Space.New(), p.Space.New()
+	moved := p.Space.New()
 	p.Space.Combine(moved, 1, it.X, 1, probe)
-	image, weights := p.NewRows(), p.NewRows()
-	if !p.SlackProduct(before, it, image, weights) || !p.SlackProduct(change, lowrank.Iterate{X: moved, Y: it.Y}, image, weights) {
+	if !p.SlackProduct(change, lowrank.Iterate{X: moved, Y: it.Y}, p.NewRows(), p.NewRows()) {
 		return nil, nil
 	}
 	vec.Axpy(-1, before, change)
@@ -132,13 +136,20 @@ func (m *Metric) Stretch(x []float64) []float64 {
 	}
 	m.stretched = m.problem.Space.Fit(m.stretched)
 	eachScale(math.Sqrt)
-	m.Precondition(m.stretched, x)
+	m.scaleColumns(m.stretched, x)
 	eachScale(vec.Square)
 	return m.stretched
 }
 
 // Precondition implements lbfgs.Preconditioner.
 func (m *Metric) Precondition(dst, g []float64) {
+	m.scaleColumns(dst, g)
+	for k, s := 0, m.problem.Space; k < len(m.spans); k++ {
+		m.spans[k].add(s, &s.Blocks[k], dst, g)
+	}
+}
+
+func (m *Metric) scaleColumns(dst, g []float64) {
 	m.dst, m.src = dst, g
 	m.problem.Space.Crew().Run(m.scalePart)
 	copy(dst[m.problem.Space.ScalarOffset:], g[m.problem.Space.ScalarOffset:])
