@@ -89,6 +89,7 @@ func runShown(t *testing.T, dir, line, shown string) {
 	if cmd.ProcessState.ExitCode() != want {
 		t.Fatalf("$ %s\n%s\ngot %v, want exit code %d", line, output, err, want)
 	}
+	shown = strings.ReplaceAll(shown, "objective error", "") // a remark, not a status
 	for _, status := range record.Statuses {
 		if strings.Contains(shown, string(status)) && !bytes.Contains(output, []byte(status)) {
 			t.Errorf("$ %s\n%s\nthe manual shows %q", line, output, status)

@@ -20,6 +20,8 @@ const (
 	// The shift of a certificate spends shiftShare of the allowance on the eigenvalues that it does not
 	// resolve. A larger one leaves fewer to be bounded singly, but leaves those less room.
 	shiftShare = 0.4
+	// Only the lowest eigenvalue counts for the depth, so the shift may have nearly all of that allowance.
+	depthShare = 0.9
 	// usableShare of an allowance may be spent; the rest absorbs rounding.
 	usableShare = 0.95
 	// A bound that misses its allowance by more than the factor looseBound may be a poor one.
@@ -62,7 +64,7 @@ func (c *Checker) settle(ctx, late context.Context, s *slackReport, allowance vi
 func (b pendingBlock) certify(ctx context.Context, room spectrum.Negative) (bound spectrum.Negative, proved bool) {
 	defer b.Release()
 	n := float64(b.Order())
-	delta := shiftShare * min(math.Sqrt(room.Squares/n), room.Depth)
+	delta := min(shiftShare*math.Sqrt(room.Squares/n), depthShare*room.Depth)
 	if !(delta > 0) {
 		return bound, false
 	}

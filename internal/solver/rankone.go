@@ -20,7 +20,20 @@ func (v *verifier) preferRankOne() {
 	if r.Status != model.Optimal || !slices.ContainsFunc(r.Solution.Blocks, func(f model.Factor) bool { return f.Rank > 1 }) {
 		return
 	}
-	point := *r.Solution
+	for _, keepDiagonal := range []bool{true, false} {
+		point := rankOnePart(*r.Solution, keepDiagonal)
+		if point == nil {
+			return
+		}
+		if found := v.measure(v.problem, point); found.Optimal(v.options.Tol) {
+			r.Solution, r.Residuals = point, found
+			return
+		}
+	}
+}
+
+// rankOnePart keeps the diagonal of each matrix, or else its trace. It is nil unless all are nearly of rank one.
+func rankOnePart(point model.Solution, keepDiagonal bool) *model.Solution {
 	point.Blocks = slices.Clone(point.Blocks)
 	for k, f := range point.Blocks {
 		if f.Rank <= 1 {
@@ -28,13 +41,14 @@ func (v *verifier) preferRankOne() {
 		}
 		column := dominantColumn(f.Matrix())
 		if column == nil {
-			return
+			return nil
+		}
+		for i := 0; keepDiagonal && i < len(column); i++ {
+			column[i] = math.Copysign(vec.Norm(f.Matrix().Row(i)), column[i])
 		}
 		point.Blocks[k] = model.Factor{Rank: 1, Data: column}
 	}
-	if found := v.measure(v.problem, &point); found.Optimal(v.options.Tol) {
-		r.Solution, r.Residuals = &point, found
-	}
+	return &point
 }
 
 // dominantColumn returns the leading eigenvector of RRᵀ with the whole trace as its squared length, or

@@ -50,6 +50,20 @@ func boundCases(seed uint64) (cases []reducible) {
 	return cases
 }
 
+// capCases has max-cut with diag(X) ≤ 1, and one more index whose positive cost keeps it below its cap.
+func capCases(seed uint64) []reducible {
+	c := testproblem.MaxCutCycle(9 + int(seed))
+	b, n := &c.Problem.Blocks[0], c.Problem.Blocks[0].N
+	b.N++
+	b.C.Entries, b.A.Entries = append(b.C.Entries, testproblem.Entry(0, n, n, 1)), append(b.A.Entries, testproblem.Entry(n, n, n, 1))
+	slacks := model.Block{Kind: model.Nonnegative, N: n + 1}
+	for i := range slacks.N {
+		slacks.A.Entries = append(slacks.A.Entries, testproblem.Entry(i, i, i, 2))
+	}
+	c.Problem.Blocks, c.Problem.RHS, c.Solution = append(c.Problem.Blocks, slacks), append(c.Problem.RHS, 1), nil
+	return []reducible{{c, presolve.Caps, []string{fmt.Sprintf("equalities of %d caps", n)}}}
+}
+
 func chordalCases(seed uint64) (cases []reducible) {
 	for _, c := range withInfeasibleVariants(testproblem.Synchronisation(seed, 100, 1)) {
 		cases = append(cases, reducible{c, presolve.Chordal, []string{"decomposed"}})
@@ -105,6 +119,10 @@ func TestDualisationKeepsTheAnswer(t *testing.T) {
 
 func TestBoundsFromSlacksKeepTheAnswer(t *testing.T) {
 	wantSameAnswers(t, boundCases, solver.Auto, solver.IPM)
+}
+
+func TestCapsThatAreReachedKeepTheAnswer(t *testing.T) {
+	wantSameAnswers(t, capCases, solver.SDPFPlus, solver.IPM)
 }
 
 func TestChordalDecompositionKeepsTheAnswer(t *testing.T) {

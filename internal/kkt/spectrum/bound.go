@@ -12,6 +12,17 @@ import (
 // A border of more than this many numbers, or of more rows than widestSpan, is not worth resolving.
 const borderNumbers = 1 << 26
 
+// Nor are more than fewSkipped rows, if they would cost borderFactors sparse factorisations: Above needs just one.
+const fewSkipped, borderFactors = 32, 5
+
+func (s *Matrix) borderTooCostly(skipped int) bool {
+	if s.cholesky == nil || skipped <= fewSkipped {
+		return false
+	}
+	k, entries := float64(skipped), float64(s.layout.symbolic.Nonzeros())
+	return k*(4*entries+2*k*float64(s.Order())) > borderFactors*(s.layout.symbolic.Flops()+100*entries)
+}
+
 // Bound proves upper bounds on the negative part from one factorisation of A = S + shift·I; they are
 // infinite if it cannot. At most below eigenvalues are under −shift. Factorable must have returned true.
 //
@@ -67,7 +78,7 @@ func (s *Matrix) invert(ctx context.Context, shift float64) (a inverse, ok bool)
 	if err != nil {
 		return inverse{negative: n}, false
 	}
-	if size > widestSpan || size*n > borderNumbers {
+	if size > widestSpan || size*n > borderNumbers || s.borderTooCostly(len(skipped)) {
 		return inverse{negative: min(size, n)}, false
 	}
 	a.Matrix = s

@@ -22,7 +22,7 @@ func (p Pattern) walk(lo, hi, size int, perEntry ...[]float64) (ptr []int32, pre
 		}
 	}
 	if size >= prefetchFrom {
-		prefetchEnd = end - prefetchAhead
+		prefetchEnd = len(p.Index) - prefetchAhead // the rows that follow are likely to be walked next
 	}
 	return p.Ptr[lo : hi+1], prefetchEnd
 }

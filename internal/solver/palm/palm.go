@@ -163,7 +163,8 @@ func (s *Stage) adaptRanks(found monitor.Estimate) {
 	_, _, fourth := s.lagrangian.expand(s.x, e.Direction)
 	step := min(-overshoot*e.Slope/(4*fourth), vec.Dot(s.x, s.x)/vec.Dot(e.Direction, e.Direction))
 	if !s.problem.Objective.Linear() {
-		step = e.Shorten(s.lagrangian, s.x, step)
+		g := s.space.New()
+		step = e.Shorten(func(x []float64) float64 { return s.lagrangian.Evaluate(x, g) }, s.x, step)
 	}
 	e.Take(s.x, s.x, step)
 }

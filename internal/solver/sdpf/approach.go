@@ -26,9 +26,9 @@ func (d distance) Evaluate(x, g []float64) float64 {
 // approach brings the first iterate near the feasible set by least squares. If the residual p stays
 // away from zero then A*(p) ⪰ 0 and bᵀp = −‖p‖² at the minimum, so −p proves infeasibility.
 func (s *Stage) approach(ctx context.Context) {
-	m, d := s.minimizer, distance{s.problem, make([]float64, len(s.problem.B))}
+	m, d := s.general.Minimizer, distance{s.problem, make([]float64, len(s.problem.B))}
 	m.Function = d
-	defer func() { m.Function = s.manifold }()
+	defer func() { m.Function = s.variety }()
 	near := func() bool { return vec.Norm(d.residual) <= approachShare*vec.Norm(s.problem.B) }
 	m.Start(s.it.X, 0.1/vec.Dot(s.it.X, s.it.X))
 	for steps := 0; steps < maxApproachSteps && !near() && ctx.Err() == nil && m.Step(); steps++ {

@@ -13,7 +13,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
-// curvature preconditions the descent by a sparse Cholesky factor of S + δI. The Riemannian Hessian is the
+// curvature preconditions the descent on frames by a sparse Cholesky factor of S + δI. The Riemannian Hessian is the
 // tangent part of D ↦ S·D, so on a long thin graph this moves in one step what plain steps would pass along
 // edge by edge.
 type curvature struct {
@@ -28,14 +28,10 @@ type curvature struct {
 
 // curvatureDue is the work after which newCurvature is worth a try, or +Inf if the problem is not of its kind.
 func curvatureDue(p *lowrank.Problem) stage.Work {
-	if p.Diagonal == nil || p.Space.Restricted || len(p.Space.Blocks) > 1 || !p.Objective.Linear() || len(p.Objective.LowRank) > 0 {
+	if p.Group == nil || p.Space.Restricted || len(p.Space.Blocks) > 1 || !p.Objective.Linear() || len(p.Objective.LowRank) > 0 {
 		return stage.Work(math.Inf(1))
 	}
-	work := orderingWork * stage.Work(len(p.Objective.Entries)+len(p.Equalities.Entries))
-	if p.Group == nil {
-		return sphereDelay * work
-	}
-	return work
+	return orderingWork * stage.Work(len(p.Objective.Entries)+len(p.Equalities.Entries))
 }
 
 // newCurvature returns nil if the factor would cost too much.
@@ -77,11 +73,7 @@ func (c *curvature) refresh(ctx context.Context, y []float64) bool {
 		p.Space.Work += stage.Work(c.symbolic.Flops())*2*stage.BlockedFlop + stage.Work(c.symbolic.Nonzeros())*20*stage.IndexedFlop
 		return c.factor.Factor(ctx, p.Space.Team, c.values, shift) == nil
 	}
-	least, fall := leastShift*size, float64(shiftFall)
-	if p.Group != nil {
-		least, fall = leastGroupShift*size, groupShiftFall
-	}
-	for c.shift = max(least, cmp.Or(c.shift, firstShift*size)/fall); !factors(c.shift / 2); c.shift *= shiftRise {
+	for c.shift = max(leastShift*size, cmp.Or(c.shift, firstShift*size)/shiftFall); !factors(c.shift / 2); c.shift *= shiftRise {
 		if ctx.Err() != nil || !(c.shift < 1e3*size) {
 			return false
 		}

@@ -23,12 +23,15 @@ func TestRetractionIsFeasibleAndGradientMatchesFiniteDifferences(t *testing.T) {
 			m.Start(nil, 10)
 			m.Budget.Work = stage.Work(math.Inf(1))
 			s := New(t.Context(), m, weight.New(p), true)
-			if s.variety != nil {
+			var on manifold = s.variety
+			if s.variety == nil {
+				on = newSpheres(p)
+			} else {
 				s.approach(t.Context())
 			}
 			x, g, residual := slices.Clone(s.it.X), p.Space.New(), make([]float64, len(p.B))
-			s.manifold.Evaluate(x, g)
-			s.manifold.Evaluate(x, g) // a projection refines the last one's multipliers
+			on.Evaluate(x, g)
+			on.Evaluate(x, g) // a projection refines the last one's multipliers
 			p.Equal().Image(residual, x)
 			vec.Axpy(-1, p.B, residual)
 			if !(vec.Norm(residual) <= 1e-12*vec.Norm(p.B)) {
@@ -38,7 +41,7 @@ func TestRetractionIsFeasibleAndGradientMatchesFiniteDifferences(t *testing.T) {
 			along := func(step float64) float64 {
 				moved := p.Space.New()
 				vec.Combine(moved, 1, x, step, d)
-				return s.manifold.Evaluate(moved, p.Space.New())
+				return on.Evaluate(moved, p.Space.New())
 			}
 			const h = 1e-5
 			got, want := vec.Dot(g, d), (along(h)-along(-h))/(2*h)

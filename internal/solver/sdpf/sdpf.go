@@ -11,21 +11,11 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/layout"
-	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/lbfgs"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/monitor"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/rank"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/weight"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
-
-// manifold is the objective on the feasible set: Evaluate retracts its point and projects the gradient.
-type manifold interface {
-	lbfgs.Function
-	// multipliers writes λ at the last point evaluated.
-	multipliers(y []float64)
-	// tangent projects d on the tangent space at the last point evaluated.
-	tangent(d []float64)
-}
 
 // Stage implements stage.Stage.
 type Stage struct {
@@ -34,9 +24,9 @@ type Stage struct {
 	space   *layout.Space
 	alone   bool // no stage follows
 
-	manifold  manifold
-	variety   *variety // the manifold, unless it has a closed form
-	minimizer *lbfgs.Minimizer
+	minimizer minimizer
+	general   *quasiNewton   // the minimizer, unless that is sweeps
+	variety   *variety       // the manifold, unless it has a closed form
 	metric    *weight.Metric // nil for a linear objective
 
 	curvature    *curvature // nil until it is found to pay
@@ -61,7 +51,7 @@ func (s *Stage) Run(ctx context.Context, budget stage.Budget) (stage.Account, st
 	m.Budget = budget
 	s.begin(ctx)
 	for s.descend(ctx) { // steps (5), each with a projection and a retraction that solve (6)
-		s.manifold.multipliers(s.it.Y)
+		s.minimizer.multipliers(s.it.Y)
 		if s.problem.Lean() {
 			s.minimizer.Release()
 		}
@@ -95,22 +85,27 @@ func (s *Stage) Best() *model.Solution { return s.monitor.Best() }
 func New(ctx context.Context, m *monitor.Monitor, w *weight.Weight, alone bool) *Stage {
 	p := m.Problem
 	s := &Stage{monitor: m, problem: p, space: p.Space, it: m.Begin(stage.SDPF), alone: alone,
-		truncation: truncation, minimizer: lbfgs.New(p.Space.Team, memory)}
+		truncation: truncation, curvatureDue: curvatureDue(p)}
 	s.unit = p.GradientScale(s.it.X)
 	p.Objective.Penalty = m.SetPenalty(s.it.X, s.unit)
-	if p.Diagonal != nil && !p.Space.Restricted {
-		s.manifold, m.Monotone = newSpheres(p), !p.Objective.HasSets()
-		if p.Group != nil {
-			s.manifold = newFrames(p)
-		}
-		if p.Space.MatrixRows > cautiousRows && p.Objective.Linear() {
-			m.Target *= caution
-		}
-	} else {
-		s.variety = newVariety(ctx, m, newGramSolver(m, w, alone), s.it.Y)
-		s.manifold = s.variety
+	closed := p.Diagonal != nil && !p.Space.Restricted
+	m.Monotone = closed && !p.Objective.HasSets()
+	if closed && p.Space.MatrixRows > cautiousRows && p.Objective.Linear() {
+		m.Target *= caution
 	}
-	s.minimizer.Function, s.curvatureDue = s.manifold, curvatureDue(p)
+	switch {
+	case !closed:
+		s.variety = newVariety(ctx, m, newGramSolver(m, w, alone), s.it.Y)
+		s.general = newQuasiNewton(m, s.variety)
+	case p.Group != nil:
+		s.general = newQuasiNewton(m, newFrames(p))
+	case suitsSweeps(p):
+		s.minimizer, m.Widens = newSweeps(p, &m.Account), true
+		return s
+	default:
+		s.general = newQuasiNewton(m, newSpheres(p))
+	}
+	s.minimizer = s.general
 	if !p.Objective.Linear() {
 		s.metric = weight.NewMetric(p)
 	}
@@ -123,8 +118,14 @@ func (s *Stage) begin(ctx context.Context) {
 		return
 	}
 	s.begun = true
-	if s.alone && s.variety != nil {
+	switch {
+	case s.variety == nil:
+	case s.alone:
 		s.approach(ctx)
+	case len(s.problem.B) > s.space.Len: // M is singular, and there is likely no feasible R of this rank
+		s.monitor.Account.Degenerate = true
+		s.monitor.Stop(stage.Degenerate)
+		return
 	}
 	s.restart(ctx, s.working(s.it.X), 0.5/s.unit)
 	s.goal = firstGoal * s.minimizer.GradientNorm()
@@ -136,7 +137,7 @@ func (s *Stage) handOn() {
 	case m.Stopped() && m.Account.Degenerate && !s.alone && !(s.last.Dual > 0 && s.last.Dual < trustedDual):
 		clear(s.it.Y) // from a nearly singular M, they would send PALM far off
 	case m.Account.Iterations > 0 && m.Reason != stage.RetractionFailed:
-		s.manifold.multipliers(s.it.Y)
+		s.minimizer.multipliers(s.it.Y)
 	}
 }
 
@@ -147,7 +148,7 @@ func (s *Stage) Precondition(dst, g []float64) {
 	} else {
 		s.metric.Precondition(dst, g)
 	}
-	s.manifold.tangent(dst)
+	s.general.tangent(dst)
 }
 
 // working returns x for a retraction to change: a copy, unless that cannot fail.
@@ -161,8 +162,8 @@ func (s *Stage) working(x []float64) []float64 {
 // restart begins a descent at x, or stops the stage if x cannot be made feasible.
 func (s *Stage) restart(ctx context.Context, x []float64, step float64) {
 	if s.metric != nil {
-		s.metric.Update(lowrank.Iterate{X: x, Y: s.it.Y}, false, s.minimizer.Scale())
-		s.minimizer.Preconditioner = s
+		s.metric.Update(lowrank.Iterate{X: x, Y: s.it.Y}, false, s.general.Scale())
+		s.general.Preconditioner = s
 	}
 	if s.minimizer.Start(x, step) {
 		s.it.X = x
@@ -213,11 +214,11 @@ func (s *Stage) descend(ctx context.Context) bool {
 		}
 	}
 	if o.HasSets() {
-		*d = m.Minimise(ctx, s.minimizer, m.Account.Iterations, o.Movement, stepped)
+		*d = m.Minimise(ctx, s.general.Minimizer, m.Account.Iterations, o.Movement, stepped)
 	}
-	for !o.HasSets() && !d.Solved && d.Steps < s.limit && !m.Stopped() && m.Step(s.minimizer) {
+	for !o.HasSets() && !d.Solved && d.Steps < s.limit && !m.Stopped() && s.minimizer.Step() {
 		stepped()
-		d.Steps, d.Solved = d.Steps+1, s.minimizer.GradientNorm() <= s.goal
+		d.Steps, d.Solved = d.Steps+1, s.minimizer.GradientNorm() <= s.goal && (s.general != nil || d.Steps >= leastSweeps)
 		if m.OverBudget() {
 			return false
 		}
@@ -246,7 +247,7 @@ func (s *Stage) adapt(ctx context.Context, found monitor.Estimate) {
 		share := min(maxTruncation, max(minTruncation, s.truncation*math.Sqrt(found.Total)))
 		levelled := s.last.Fval-found.Fval < max(s.monitor.Control.Tol, leastGain)*math.Abs(found.Fval)/2 && s.last.Dual > 0
 		x, escape = s.monitor.Ranks.Change(s.it.X, rank.Rule{Share: share, Noise: escapeNoise,
-			Grow: found.Dual > s.monitor.Target && (levelled || !s.problem.Lean())})
+			Grow: found.Dual > s.monitor.Target && (levelled || !s.problem.Lean()), Widen: s.monitor.Missed})
 	} else {
 		x, escape = s.monitor.AdaptRanks(s.it.X, found, s.problem.Objective.Penalty)
 	}
@@ -261,13 +262,13 @@ func (s *Stage) adapt(ctx context.Context, found monitor.Estimate) {
 	x = s.working(x)
 	if escape != nil {
 		step := escapeSize * vec.Dot(x, x) / float64(max(1, s.space.MaxRank())) / vec.Dot(escape.Direction, escape.Direction)
-		escape.Take(x, x, escape.Shorten(s.manifold, x, step))
+		escape.Take(x, x, escape.Shorten(s.minimizer.valueAt, x, step))
 	}
 	step := 0.0
 	if s.curvature != nil {
-		s.minimizer.Preconditioner, step = s, 1
+		s.general.Preconditioner, step = s, 1
 		if !s.curvature.refresh(ctx, s.it.Y) {
-			s.minimizer.Preconditioner, s.curvature = nil, nil
+			s.general.Preconditioner, s.curvature = nil, nil
 		}
 	}
 	s.restart(ctx, x, step)

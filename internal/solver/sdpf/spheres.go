@@ -59,17 +59,22 @@ func (s *spheres) Evaluate(x, g []float64) float64 {
 
 func (s *spheres) retract(part int) {
 	for _, seg := range s.problem.ObjectiveMap().Shares()[part] {
-		b := &s.problem.Space.Blocks[seg.Block]
-		r, scale := b.Rows(s.x)[seg.Lo*b.Width:seg.Hi*b.Width], s.radial[b.FirstRow+seg.Lo:b.FirstRow+seg.Hi]
-		rows.Dots(scale, r, r, b.Width)
-		for i, squared := range s.problem.Diagonal[b.FirstRow+seg.Lo:][:len(scale)] {
-			if scale[i] == 0 { // any direction will do
-				r[i*b.Width], scale[i] = 1, 1
-			}
-			scale[i] = math.Sqrt(squared / scale[i])
-		}
-		rows.Scale(r, scale, r, b.Width)
+		retractRows(s.problem, seg, s.x, s.radial)
 	}
+}
+
+// retractRows gives a segment's rows their lengths. Scratch has a place for each row of R.
+func retractRows(p *lowrank.Problem, seg operator.Segment, x, scratch []float64) {
+	b := &p.Space.Blocks[seg.Block]
+	r, scale := b.Rows(x)[seg.Lo*b.Width:seg.Hi*b.Width], scratch[b.FirstRow+seg.Lo:b.FirstRow+seg.Hi]
+	rows.Dots(scale, r, r, b.Width)
+	for i, squared := range p.Diagonal[b.FirstRow+seg.Lo:][:len(scale)] {
+		if scale[i] == 0 { // any direction will do
+			r[i*b.Width], scale[i] = 1, 1
+		}
+		scale[i] = math.Sqrt(squared / scale[i])
+	}
+	rows.Scale(r, scale, r, b.Width)
 }
 
 func (s *spheres) project(seg operator.Segment) {
@@ -81,9 +86,11 @@ func (s *spheres) project(seg operator.Segment) {
 	rows.AddScaled(g, g, radial, r, b.Width)
 }
 
-func (s *spheres) multipliers(y []float64) {
-	for _, e := range s.problem.Equalities.Entries {
-		y[e.Row] = -s.radial[e.I] / e.Value
+func (s *spheres) multipliers(y []float64) { radialMultipliers(s.problem, y, s.radial) }
+
+func radialMultipliers(p *lowrank.Problem, y, radial []float64) {
+	for _, e := range p.Equalities.Entries {
+		y[e.Row] = -radial[e.I] / e.Value
 	}
 }
 

@@ -70,17 +70,28 @@ const (
 
 // The preconditioner from S.
 const (
-	// Ordering S takes orderingWork for each entry, so it waits until that much has been done. Without groups the
-	// factor only halves the number of steps unless the graph is very thin, and waits sphereDelay times as long.
-	orderingWork, sphereDelay stage.Work = 300, 100
+	// Ordering S takes orderingWork for each entry, so it waits until that much has been done.
+	orderingWork stage.Work = 300
 	// The factor may have factorEntries for each entry of S, and factorFlops for each of those.
 	factorEntries, factorFlops = 10, 300.0
 	// It is refreshed after at most curvatureSteps.
 	curvatureSteps = 30
 	// The shift δ, over the mean diagonal entry of S, begins at firstShift. It falls by shiftFall at each refresh,
-	// and rises by shiftRise until S + δI/2 is definite. A lower bound keeps it from magnifying directions that S
-	// finds flat but the manifold does not allow; with groups there are few of those, so δ
-	// falls faster and further.
-	firstShift, shiftFall, shiftRise            = 0.1, 8, 3.0
-	leastShift, leastGroupShift, groupShiftFall = 1e-3, 1e-7, 200
+	// down to leastShift, and rises by shiftRise until S + δI/2 is definite.
+	firstShift, shiftFall, shiftRise, leastShift = 0.1, 200, 3.0, 1e-7
+)
+
+// The sweeps.
+const (
+	// C may fill sweepFill of its blocks, or have fewEntries. Beyond that, L-BFGS gains more from matrix products.
+	sweepFill, fewEntries = 0.15, 2000
+	// A descent has at least leastSweeps, which cost less than the estimate that follows.
+	leastSweeps = 40
+	// A class of fewer batches does not pay for more threads.
+	threadedBatches = 4
+	// The rate is observed over windowShare/(2 − ω) sweeps, and at least leastWindow. It is good enough at (ω − 1)^goodRate.
+	firstOmega, windowShare, leastWindow, goodRate = 1.7, 0.5, 3, 0.65
+	// The gradient also stops falling near a saddle, so 2 − ω falls by gapFall at most, and stays above leastDamping
+	// over the number of sweeps.
+	gapFall, leastDamping = 0.6, 3
 )

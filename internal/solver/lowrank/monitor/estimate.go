@@ -10,6 +10,7 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/layout"
+	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/rank"
 	"github.com/sdpfplus/sdpfplus/internal/solver/stage"
 )
 
@@ -78,7 +79,11 @@ func (m *Monitor) addDualSums(ctx context.Context, x []float64, sums *kkt.Sums) 
 		}
 		return m.Control.Tol * min(1+sums.SlackNorm, (2*sums.ObjectiveScale()-1)/traces[k]) / m.effort
 	}
-	m.searched, err = m.Ranks.Examine(ctx, x, m.gradient, harmless, (s.Work-m.estimatedAt)*stage.Work(searchShare*m.effort))
+	budget := (s.Work - m.estimatedAt) * stage.Work(searchShare*m.effort)
+	if m.Widens && p.Lean() {
+		budget = rank.NoSearch
+	}
+	m.searched, err = m.Ranks.Examine(ctx, x, m.gradient, harmless, budget)
 	negative := 0.0
 	for k, trace := range traces {
 		lowest, squares := m.Ranks.Negative(k)

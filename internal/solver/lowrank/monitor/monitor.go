@@ -35,6 +35,9 @@ type Monitor struct {
 	State map[string]float64
 	// Monotone says that each iterate is feasible and better than the last, so that none need be kept.
 	Monotone bool
+	// Widens says that the stage adds random columns when the verifier has found negative eigenvalues that the search
+	// Missed. The search is then not lengthened, and on long points it is left out.
+	Widens, Missed bool
 
 	name      stage.Name
 	current   lowrank.Iterate
@@ -42,10 +45,10 @@ type Monitor struct {
 	best      *model.Solution
 	bestError float64
 
-	halved    float64 // the error when it last halved
-	halvedAt  stage.Work
-	idle      int        // estimates since then
-	refusedAt stage.Work // when the verifier last refused an iterate
+	halved       float64 // the error when it last halved
+	halvedAt     stage.Work
+	idle         int        // estimates since then
+	waitingSince stage.Work // when an iterate within the tolerance was last refused, or first held back
 
 	effort                   float64 // grows when the verifier finds negative eigenvalues that the search missed
 	searched                 bool    // some block was not diagonalised
@@ -77,7 +80,7 @@ func (m *Monitor) Start(point *model.Solution, rank int) {
 
 // Begin opens the account of a stage, and returns the iterate at which it starts.
 func (m *Monitor) Begin(name stage.Name) lowrank.Iterate {
-	m.name, m.Account, m.Reason, m.idle, m.Monotone = name, stage.Account{}, "", 0, false
+	m.name, m.Account, m.Reason, m.idle, m.Monotone, m.Widens = name, stage.Account{}, "", 0, false, false
 	return m.current
 }
 
@@ -133,7 +136,7 @@ func (m *Monitor) Count(ctx context.Context, it lowrank.Iterate, fval, penalty f
 // Check estimates the iterate's residuals, and stops the stage if the verifier accepts the iterate or a ray
 // that it suggests. It reports false if the iterate could not be measured.
 func (m *Monitor) Check(ctx context.Context, it lowrank.Iterate) (Estimate, bool) {
-	m.current = it
+	m.current, m.Missed = it, false
 	if o := m.Problem.Objective; o.HasSets() {
 		m.State[setPenaltyKey] = o.Penalty
 	}
@@ -146,7 +149,10 @@ func (m *Monitor) Check(ctx context.Context, it lowrank.Iterate) (Estimate, bool
 	}
 	m.last = found
 	work := m.Problem.Space.Work
-	if found.Total <= m.Target || found.Total <= m.Control.Tol && work > retryWork*m.refusedAt && m.refusedAt > 0 {
+	if found.Total <= m.Control.Tol {
+		m.waitingSince = cmp.Or(m.waitingSince, work)
+	}
+	if found.Total <= m.Target || found.Total <= m.Control.Tol && work > retryWork*m.waitingSince {
 		verified, done := m.Control.Verifier.Check(m.Point())
 		if done {
 			m.Reason = stage.Converged
@@ -171,12 +177,14 @@ func (m *Monitor) Check(ctx context.Context, it lowrank.Iterate) (Estimate, bool
 // learnFromRefusal searches harder for negative eigenvalues if that is still possible and may be what
 // went wrong. Otherwise the next estimate must be so low that the same misjudgement would not matter.
 func (m *Monitor) learnFromRefusal(estimate, verified float64) {
+	m.waitingSince, m.Missed = m.Problem.Space.Work, m.Widens && m.searched && verified > missedRatio*estimate
 	least := 0.3
-	if m.searched && m.effort < maxEffort {
+	if m.Missed {
+		least = 0.7
+	} else if m.searched && m.effort < maxEffort {
 		least, m.effort = 0.7, 2*m.effort
 	}
 	m.Target = max(least*m.Target, min(0.7*m.Target, estimate*m.Control.Tol/verified))
-	m.refusedAt = m.Problem.Space.Work
 }
 
 // setPenaltyKey names the penalty of the set constraints in State.

@@ -7,7 +7,9 @@ const (
 	searchShare = 0.12
 	// That share doubles, up to maxEffort times itself, whenever the verifier refuses a point.
 	maxEffort = 8
-	// After a refusal, an iterate that misses the target is offered too once the work has grown by this factor.
+	// The search has missed something if the verifier finds missedRatio times the estimated error.
+	missedRatio = 3
+	// An iterate that meets the tolerance but misses a lower target is offered too, once the work has grown by this factor.
 	retryWork = 1.25
 	// Errors above roughError say little about which iterate is better, so the later one is kept.
 	roughError = 0.1

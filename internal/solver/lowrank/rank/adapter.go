@@ -35,6 +35,9 @@ func (a *Adapter) Negative(k int) (lowest, squares float64) {
 	return a.spectra[k].lowest, a.spectra[k].negativeSquared
 }
 
+// NoSearch is the budget with which Examine looks at S only within the span of a large R.
+const NoSearch stage.Work = -1
+
 // Examine finds the singular values of R and the negative part of S, given the gradient S·R, which it
 // destroys. An eigenvalue of block k that is above −harmless(k), in the model's units, need not be found.
 // It reports whether some block was searched within the budget rather than diagonalised.
@@ -61,6 +64,9 @@ func (a *Adapter) Examine(ctx context.Context, x, gradient []float64, harmless f
 		case cheap && p.Fits(32*float64(b.N)*float64(b.N)):
 			s.Work += diagonaliseWork(b.N)
 			failures[k] = sp.diagonalise(ctx, s.Team, p, k)
+		case budget == NoSearch:
+			searched = true
+			failures[k] = sp.project(ctx, b)
 		default:
 			searched = true
 			failures[k] = sp.search(ctx, p, k, x, gradient, harmless(k)*vec.SquaredNorm(b.Scale)/float64(b.N), share)

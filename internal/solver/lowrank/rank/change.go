@@ -18,12 +18,16 @@ type Rule struct {
 	// A negative eigenvalue counts if it is this many times ‖S·R‖/‖R‖, which an inexact R explains.
 	Noise  float64
 	Grow   bool // make room for an escape
+	Widen  bool // add short random columns, in which the steps may find a descent
 	Rotate bool // turn each R to its principal axes even if its rank stays
 }
 
 // Change follows Examine at x. It returns the point in the new layout, which is x itself
 // if nothing changed, and the escape, or nil if there is none.
 func (a *Adapter) Change(x []float64, rule Rule) ([]float64, *Escape) {
+	if rule.Widen && a.problem.MayGrow(a.space.Len+a.space.Len/2) {
+		return a.widen(x), nil
+	}
 	share := rule.Share
 	largest, lowest, slack := 0.0, 0.0, a.problem.ScalarSlack()[:a.space.Squares]
 	for k := range a.spectra {
@@ -75,11 +79,35 @@ func (a *Adapter) Change(x []float64, rule Rule) ([]float64, *Escape) {
 	return x, escape
 }
 
+// widen returns x with more columns in its large blocks.
+func (a *Adapter) widen(x []float64) []float64 {
+	old, kept, ranks := slices.Clone(a.space.Blocks), make([][]int, len(a.spectra)), make([]int, len(a.spectra))
+	for k := range old {
+		kept[k] = a.spectra[k].needed(&old[k], -1, 0)
+		ranks[k] = len(kept[k])
+		if old[k].N > smallOrder {
+			ranks[k] = min(old[k].MaxRank(), vec.Padded(ranks[k]+1+int(widening*float64(ranks[k]-1))))
+		}
+	}
+	x = a.relayout(x, kept, ranks)
+	for k := range old {
+		r := a.space.Blocks[k].Matrix(x)
+		for i := range r.Rows {
+			row := r.Row(i)
+			size := wideningLength * vec.Norm(row) / math.Sqrt(float64(r.Cols))
+			for j := len(kept[k]); j < r.Cols; j++ {
+				row[j] = size * a.problem.Noise()
+			}
+		}
+	}
+	return x
+}
+
 // needed lists the singular directions to keep, the largest first.
 func (sp *spectrum) needed(b *layout.Block, floor, stiffness float64) (kept []int) {
 	least := max(1, b.LeastRank)
 	for k := len(sp.singular) - 1; k >= 0 && len(kept) < b.MaxRank(); k-- {
-		if sigma := sp.singular[k]; len(kept) < least || sigma > floor || stiffness > 0 && sp.slack[k] < stiffness*sigma*sigma {
+		if sigma := sp.singular[k]; len(kept) < least || sigma > floor || stiffness > 0 && sp.slack.At(k, k) < stiffness*sigma*sigma {
 			kept = append(kept, k)
 		}
 	}

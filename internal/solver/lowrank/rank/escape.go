@@ -6,7 +6,6 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/layout"
-	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank/lbfgs"
 )
 
 const maxEscapeTrials = 8
@@ -36,12 +35,12 @@ func (e *Escape) Take(dst, x []float64, step float64) {
 
 // Shorten returns a step from x, at most the given one, that lowers the function. Its change is about
 // a parabola in the step, so each trial aims at that one's minimum.
-func (e *Escape) Shorten(f lbfgs.Function, x []float64, step float64) float64 {
-	g, trial := e.space.New(), slices.Clone(x)
-	before := f.Evaluate(trial, g)
+func (e *Escape) Shorten(f func(x []float64) float64, x []float64, step float64) float64 {
+	trial := slices.Clone(x)
+	before := f(trial)
 	for range maxEscapeTrials {
 		e.Take(trial, x, step)
-		change, linear := f.Evaluate(trial, g)-before, step*e.Slope/2
+		change, linear := f(trial)-before, step*e.Slope/2
 		if change < 0 {
 			break
 		}

@@ -17,7 +17,7 @@ import (
 // negative.
 type spectrum struct {
 	singular []float64    // ascending
-	slack    []float64    // uᵀSu for each left singular vector u
+	slack    dense.Matrix // UᵀSU for the left singular vectors U; +Inf on the diagonal where they are not resolved
 	rotation dense.Matrix // row k is the right singular vector of singular[k]
 
 	values  []float64    // negative eigenvalues of the scaled S, ascending
@@ -50,11 +50,21 @@ func (sp *spectrum) decompose(ctx context.Context, team *par.Team, r, g dense.Ma
 	}
 	dense.Gemm(team, dense.Trans, dense.NoTrans, 1, r, g, 0, pairing)
 	dense.Gemm(team, dense.NoTrans, dense.NoTrans, 1, sp.rotation, pairing, 0, gram)
-	sp.slack = make([]float64, r.Cols)
+	dense.Gemm(team, dense.NoTrans, dense.Trans, 1, gram, sp.rotation, 0, pairing)
+	inverse := make([]float64, r.Cols)
 	for k, value := range sp.singular {
-		sp.singular[k], sp.slack[k] = math.Sqrt(max(0, value)), math.Inf(1)
+		sp.singular[k] = math.Sqrt(max(0, value))
 		if value > vec.Square(Resolution)*sp.singular[r.Cols-1] {
-			sp.slack[k] = vec.Dot(gram.Row(k), sp.rotation.Row(k)) / value
+			inverse[k] = 1 / sp.singular[k]
+		}
+	}
+	sp.slack = pairing
+	for k, scale := range inverse {
+		row := pairing.Row(k)
+		vec.Mul(row, row, inverse)
+		vec.Scale(row, scale, row)
+		if scale == 0 {
+			row[k] = math.Inf(1)
 		}
 	}
 	return nil
@@ -142,6 +152,16 @@ func (sp *spectrum) diagonalise(ctx context.Context, team *par.Team, p *lowrank.
 	return err
 }
 
+// project finds the negative eigenvalues of a block of S within the span of R, without their vectors.
+func (sp *spectrum) project(ctx context.Context, b *layout.Block) error {
+	first := b.Rank - sp.above(basisFloor*sp.largest())
+	values, err := dense.Eigenvalues(ctx, nil, sp.slack.Slice(first, b.Rank, first, b.Rank).Clone())
+	if err == nil {
+		sp.keep(b, values, dense.Matrix{})
+	}
+	return err
+}
+
 // search finds the negative part of a block of S in the span of R and of the lowest eigenvectors
 // beside it, which the last search gives a start on. It overwrites the block's rows of scratch.
 func (sp *spectrum) search(ctx context.Context, p *lowrank.Problem, block int, x, scratch []float64, accuracy float64, budget stage.Work) error {
@@ -199,7 +219,7 @@ func (sp *spectrum) leftVectors(team *par.Team, r dense.Matrix) dense.Matrix {
 // in the model's units is its value divided by its squared length there.
 func (sp *spectrum) keep(b *layout.Block, values []float64, vectors dense.Matrix) {
 	sp.values, sp.vectors, sp.lowest, sp.negativeSquared = values[:vectors.Rows], vectors, 0, 0
-	length := 1.0
+	length := vec.SquaredNorm(b.Scale) / float64(b.N)
 	for k := 0; k < len(values) && values[k] < 0; k++ {
 		if k < vectors.Rows {
 			length = 0

@@ -27,4 +27,6 @@ const (
 	outsideShare, significance = 0.1, 3
 	// A nonnegative variable is revived if its root is below this multiple of the truncation.
 	revival = 30
+	// Random columns raise the rank by the share widening, and have wideningLength of the mean length.
+	widening, wideningLength = 0.25, 0.1
 )
