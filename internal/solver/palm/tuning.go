@@ -5,7 +5,7 @@ const (
 	// memory is that of L-BFGS. More saves fewer steps than its passes cost.
 	memory = 3
 	// An escape goes this far past the minimum along its line, since the other columns will give way.
-	overshoot = 3
+	overshoot = 2
 	// The stage has stalled once the error has not halved for this many iterations and this share of the work.
 	idleIterations, idleShare = 2000, 0.9
 	// A penalty with less than this share of the multipliers' movement is not lowered.

@@ -103,7 +103,7 @@ func (s Situation) firstOrder() Task {
 		return lowRank
 	case lowRank == Stop:
 		return ADMM
-	case admm.Work == 0 && (s.Preferred == ADMM || low.Work > s.lowRankTrial(low)*iteration):
+	case admm.Work == 0 && (s.Preferred == ADMM || low.Work > s.lowRankTrial(low)*iteration && !(low.remaining(s.Tol) < shortRun*iteration)):
 		return ADMM
 	case admm.Work == 0:
 		return lowRank

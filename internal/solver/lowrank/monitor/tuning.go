@@ -4,7 +4,7 @@ package monitor
 const (
 	// searchShare is the share of the work between estimates that the search for negative eigenvalues may add.
 	// More finds directions of escape sooner, and slows every outer iteration.
-	searchShare = 0.12
+	searchShare = 0.1
 	// That share doubles, up to maxEffort times itself, whenever the verifier refuses a point.
 	maxEffort = 8
 	// The search has missed something if the verifier finds missedRatio times the estimated error.
@@ -24,7 +24,7 @@ const (
 	overrun = 1.5
 	// It is solved once its gradient is about this share of what the multipliers' step will add to it.
 	// The share falls with this power of the primal error over the dual one.
-	solvedShare, tightening = 0.035, 0.3
+	solvedShare, tightening = 0.05, 0.4
 	// While the dual error leads, each estimate since the error last halved lowers the share further.
 	idleTightening, idleFloor = 0.7, 0.1
 	// Plain gradient steps at its end damp the stiff part of the gradient, which the weight would
@@ -44,7 +44,7 @@ const (
 	// stiffness is how far a weight may raise the penalty on one direction of X.
 	stiffness = 1e3
 	// escapeNoise is rank.Rule.Noise. Less lets the rank overshoot, and more delays it.
-	escapeNoise = 1.5
+	escapeNoise = 2
 )
 
 // No solution is sought whose trace, with the equalities scaled to norm 1, exceeds runaway.

@@ -181,7 +181,7 @@ func (sp *spectrum) search(ctx context.Context, p *lowrank.Problem, block int, x
 		if err != nil {
 			return err
 		}
-		p.Space.Work += stage.Work(found.Applies) * each
+		p.Space.Work += stage.Work(found.Applies)*each + stage.Work(6*b.N*(want+8)*(b.Rank+want+40))*stage.IndexedFlop
 		outside = found.Vectors
 		dense.Gemm(p.Space.Team, dense.Trans, dense.NoTrans, 1, outside, image, 0, small.Slice(rank, rank+want, 0, rank))
 		for k, value := range found.Values {

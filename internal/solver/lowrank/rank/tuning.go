@@ -19,7 +19,7 @@ const (
 const (
 	// A block looks for firstGrowth directions of escape. The number doubles while they are all used,
 	// and never falls below minGrowth.
-	firstGrowth, minGrowth = 8, 4
+	firstGrowth, minGrowth = 12, 4
 	// A direction is used if its eigenvalue is at least this share of the lowest one.
 	escapeShare = 0.03
 	// It must also have this much of its squared length outside the span of R's significant part,
