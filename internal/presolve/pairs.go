@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sdpfplus/sdpfplus/internal/model"
 )
@@ -15,7 +16,7 @@ type freePair struct {
 // pairStep makes plus a free variable and removes minus.
 type pairStep struct {
 	*rearrangement
-	pairs []freePair
+	pairs, copies []freePair // the copies are further multiples of a pair's column, and are removed
 }
 
 // mergePairs finds nonnegative variables with opposite columns. Their sum is unbounded over the
@@ -23,19 +24,30 @@ type pairStep struct {
 func (r *reducer) mergePairs() {
 	p := r.Problem
 	columns, owners := nonnegativeColumns(p)
-	labels, taken := make([][]label, len(p.Blocks)), make([]bool, len(columns))
-	var pairs []freePair
-	for _, m := range columns.multiples() {
-		if m.ratio < 0 && !taken[m.leader] {
-			plus, minus := owners[m.leader], owners[m.vector]
-			pairs, taken[m.leader] = append(pairs, freePair{plus, minus, -m.ratio}), true
-			newLabels(p, labels, int(plus.block))[plus.index] = toFree
-			newLabels(p, labels, int(minus.block))[minus.index] = removed
+	labels, partner, multiples := make([][]label, len(p.Blocks)), map[int]int{}, columns.multiples()
+	for _, m := range multiples {
+		if _, taken := partner[m.leader]; m.ratio < 0 && !taken {
+			partner[m.leader] = m.vector
+		}
+	}
+	var pairs, copies []freePair
+	for _, m := range multiples {
+		second, free := partner[m.leader]
+		if !free {
+			continue
+		}
+		pair := freePair{owners[m.leader], owners[m.vector], -m.ratio}
+		newLabels(p, labels, int(pair.plus.block))[pair.plus.index] = toFree
+		newLabels(p, labels, int(pair.minus.block))[pair.minus.index] = removed
+		if m.vector == second {
+			pairs = append(pairs, pair)
+		} else {
+			copies = append(copies, pair)
 		}
 	}
 	if len(pairs) > 0 {
 		a := rearrange(p, nil, labels)
-		r.advance(a.to, pairStep{a, pairs})
+		r.advance(a.to, pairStep{a, pairs, copies})
 		r.note("found %s written as a difference", len(pairs), "free variable")
 	}
 }
@@ -73,7 +85,7 @@ func (s pairStep) restore(ctx context.Context, reduced *model.Solution, kind sol
 
 func (s pairStep) reduce(sol *model.Solution) *model.Solution {
 	out := s.rearrangement.reduce(sol)
-	for _, pair := range s.pairs {
+	for _, pair := range slices.Concat(s.pairs, s.copies) {
 		*s.places[pair.plus.block][pair.plus.index].in(out) -= pair.weight * *pair.minus.in(sol)
 	}
 	return out

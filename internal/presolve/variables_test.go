@@ -7,6 +7,7 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/model"
+	"github.com/sdpfplus/sdpfplus/internal/testproblem"
 	tp "github.com/sdpfplus/sdpfplus/internal/testproblem"
 )
 
@@ -123,5 +124,23 @@ func TestRankOnePartsAreFound(t *testing.T) {
 		if math.Abs(got-want) > 1e-11*(1+math.Abs(want)) {
 			t.Errorf("%s: objective %g, want %g", name, got, want)
 		}
+	}
+}
+
+func TestCopiesOfAPairAreRemoved(t *testing.T) {
+	column := func(row int) (entries []model.Entry) {
+		for i, value := range []float64{1, 3, -2, -1} {
+			entries = append(entries, testproblem.Entry(row, i, i, value))
+		}
+		return entries
+	}
+	block := model.Block{Kind: model.Nonnegative, N: 4, A: testproblem.Sparse(column(0)...), C: testproblem.Sparse(column(0)...)}
+	r := Run(t.Context(), nil, &model.Problem{Blocks: []model.Block{block}, RHS: []float64{-6}}, Options{Tol: 1e-6})
+	if blocks := r.Problem.Blocks; len(blocks) != 1 || blocks[0].Kind != model.Free || blocks[0].N != 1 {
+		t.Fatalf("presolve left %+v", blocks)
+	}
+	start := r.Reduce(&model.Solution{Blocks: []model.Factor{{Data: []float64{1, 1, 2, 6}}}, Y: []float64{1}})
+	if x := r.Restore(t.Context(), start).Blocks[0].Data; !slices.Equal(x, []float64{0, 0, 3, 0}) {
+		t.Errorf("the way there and back gave %v", x)
 	}
 }

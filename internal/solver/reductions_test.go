@@ -64,6 +64,14 @@ func capCases(seed uint64) []reducible {
 	return []reducible{{c, presolve.Caps, []string{fmt.Sprintf("equalities of %d caps", n)}}}
 }
 
+func freeCases(seed uint64) (cases []reducible) {
+	base := testproblem.Planted(seed, 50, testproblem.Shape{Kind: model.Semidefinite, N: 12}, testproblem.Shape{Kind: model.Free, N: 24})
+	for _, c := range withInfeasibleVariants(base) {
+		cases = append(cases, reducible{c, presolve.Substitute, []string{"solved equalities for 24"}})
+	}
+	return cases
+}
+
 func chordalCases(seed uint64) (cases []reducible) {
 	for _, c := range withInfeasibleVariants(testproblem.Synchronisation(seed, 100, 1)) {
 		cases = append(cases, reducible{c, presolve.Chordal, []string{"decomposed"}})
@@ -125,6 +133,10 @@ func TestCapsThatAreReachedKeepTheAnswer(t *testing.T) {
 	wantSameAnswers(t, capCases, solver.SDPFPlus, solver.IPM)
 }
 
+func TestSubstitutionKeepsTheAnswer(t *testing.T) {
+	wantSameAnswers(t, freeCases, solver.Auto, solver.IPM)
+}
+
 func TestChordalDecompositionKeepsTheAnswer(t *testing.T) {
 	wantSameAnswers(t, chordalCases, solver.IPM, solver.ADMM)
 }
@@ -138,7 +150,7 @@ func iterationsOf(result *solver.Result) (sum int) {
 
 // ADMM begins at zero, so any saving comes from the start.
 func TestStartsAndCheckpointsPassThroughReductions(t *testing.T) {
-	for _, c := range slices.Concat(lmiCases(1), boundCases(1), chordalCases(1)) {
+	for _, c := range slices.Concat(lmiCases(1), boundCases(1), freeCases(1), chordalCases(1)) {
 		if c.Status != model.Optimal {
 			continue
 		}
