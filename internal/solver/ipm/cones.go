@@ -26,45 +26,64 @@ type cones struct {
 	results []float64 // for each part
 
 	work, assemblyWork float64 // of an iteration without the Schur complement, and of the blocks' part in that
+	recentreWork       float64 // zero unless the scaling is symmetric
 }
 
 func newCones(ctx context.Context, team *par.Team, f *standard.Form) *cones {
 	parts := team.Size()
 	c := &cones{
 		team: team, vectors: vector.New(f), blocks: make([]*psd.Block, len(f.Matrices)),
-		dealt: make([][]*psd.Block, parts), whole: &psd.Worker{Ctx: ctx, Team: team}, results: make([]float64, parts),
+		whole: &psd.Worker{Ctx: ctx, Team: team}, results: make([]float64, parts),
 	}
 	for range parts {
 		c.workers = append(c.workers, &psd.Worker{Ctx: ctx})
 	}
-	assembly := make([]float64, len(c.blocks))
-	team.Each(len(c.blocks), func(k, _ int) {
-		c.blocks[k] = psd.New(ctx, &f.Matrices[k], &f.At)
-		assembly[k] = c.blocks[k].Share(parts)
-	})
-	for k, b := range c.blocks {
-		c.work, c.assemblyWork = c.work+blockWork(b), c.assemblyWork+assembly[k]
-	}
-	c.deal(c.work)
-	c.work += vectorWork(f.Vectors(), len(f.Cones)-1, len(f.A.Index))
+	c.plan(f, func(k int) { c.blocks[k] = psd.New(ctx, &f.Matrices[k], &f.At) })
 	return c
 }
 
-func blockWork(b *psd.Block) float64 { return psd.Work(b.N, len(b.Slots.Index)) }
+// plan prepares each block, and then shares out the work on them.
+func (c *cones) plan(f *standard.Form, prepare func(block int)) {
+	parts, assembly := c.team.Size(), make([]float64, len(c.blocks))
+	c.team.Each(len(c.blocks), func(k, _ int) {
+		prepare(k)
+		assembly[k] = c.blocks[k].Share(parts)
+	})
+	c.work, c.assemblyWork, c.large, c.dealt = 0, 0, nil, make([][]*psd.Block, parts)
+	for k, b := range c.blocks {
+		c.work, c.assemblyWork = c.work+b.Work(), c.assemblyWork+assembly[k]
+	}
+	c.deal(c.work)
+	c.work += vectorWork(f.Vectors(), len(f.Cones)-1, len(f.A.Index))
+}
+
+// chooseScaling makes all blocks symmetric if that costs little beside the Schur complement, and fits in so many bytes.
+func (c *cones) chooseScaling(f *standard.Form, factorWork float64, fits func(bytes float64) bool) {
+	var work, extra, bytes float64
+	for _, b := range c.blocks {
+		work += psd.SymmetricWork(b.N)
+		extra += psd.Work(b.N, b.N*b.N) - b.Work()
+		bytes += 8 * 6 * float64(b.N*b.N)
+	}
+	if work > 0 && work+extra < symmetricShare*(factorWork+2*c.assemblyWork) && fits(bytes) {
+		c.recentreWork = work
+		c.plan(f, func(k int) { c.blocks[k].MakeSymmetric() })
+	}
+}
 
 // deal gives the largest blocks to the team until the rest can be dealt out evenly.
 func (c *cones) deal(total float64) {
 	const imbalance = 1.25 // tolerated, since a team is less efficient than threads that work alone
 	sorted := slices.Clone(c.blocks)
 	slices.SortStableFunc(sorted, func(a, b *psd.Block) int { return b.N - a.N })
-	for len(sorted) > 0 && c.team != nil && sorted[0].N >= teamOrder && blockWork(sorted[0]) > imbalance*total/float64(len(c.dealt)) {
-		total -= blockWork(sorted[0])
+	for len(sorted) > 0 && c.team != nil && sorted[0].N >= teamOrder && sorted[0].Work() > imbalance*total/float64(len(c.dealt)) {
+		total -= sorted[0].Work()
 		c.large, sorted = append(c.large, sorted[0]), sorted[1:]
 	}
 	loads := make([]float64, len(c.dealt))
 	for _, b := range sorted {
 		part := slices.Index(loads, slices.Min(loads))
-		c.dealt[part], loads[part] = append(c.dealt[part], b), loads[part]+blockWork(b)
+		c.dealt[part], loads[part] = append(c.dealt[part], b), loads[part]+b.Work()
 	}
 }
 
@@ -129,6 +148,11 @@ func (c *cones) commit(aim standard.Aim, ds, dx []float64) {
 func (c *cones) remember(weight float64, d *direction) {
 	c.vectors.Remember(weight, d.x, d.s)
 	c.each(func(b *psd.Block, w *psd.Worker) { b.Remember(w, weight, own(b, d.s)) })
+}
+
+func (c *cones) recentre(primal, dual float64, d *direction, correction func(product float64) float64) {
+	c.vectors.Recentre(primal, dual, d.x, d.s, correction)
+	c.each(func(b *psd.Block, w *psd.Worker) { b.Recentre(w, primal, dual, own(b, d.s), correction) })
 }
 
 // boundary returns the steps, up to limit, at which the direction leaves the cones.

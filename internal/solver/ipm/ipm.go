@@ -1,5 +1,5 @@
 // Package ipm is the interior-point stage: an infeasible primal-dual predictor-corrector method, with the
-// HKM direction in semidefinite blocks and that of Nesterov and Todd in second-order cones.
+// direction of Nesterov and Todd, or in semidefinite blocks the HKM direction where that is cheaper.
 package ipm
 
 import (
@@ -93,6 +93,7 @@ func New(ctx context.Context, p *model.Problem, control stage.Control) (*Stage, 
 	if err := fits(size.bytes+plan.Bytes(), control.MaxMemory); err != nil {
 		return nil, err
 	}
+	cones.chooseScaling(form, plan.FactorWork(), func(bytes float64) bool { return fits(size.bytes+plan.Bytes()+bytes, control.MaxMemory) == nil })
 	s := newSolver(ctx, control, form, cones, normal.NewSystem(plan))
 	s.bytes = size.bytes + plan.Bytes()
 	return s, nil

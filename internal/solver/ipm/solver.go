@@ -32,7 +32,8 @@ type Stage struct {
 	firstMu        float64
 
 	d, trial   direction
-	correctors int     // beyond the first
+	correctors int // beyond the first
+	caution    caution
 	shift      float64 // of the Schur complement's diagonal
 	freeScale  float64 // multiplies the weights of the free variables
 	refiner
@@ -47,14 +48,19 @@ type Stage struct {
 }
 
 func newSolver(ctx context.Context, control stage.Control, f *standard.Form, cones *cones, system *normal.System) *Stage {
-	return &Stage{
+	s := &Stage{
 		ctx: ctx, control: control, form: f, cones: cones, system: system,
 		point: newPoint(f), d: direction{point: newPoint(f)}, trial: direction{point: newPoint(f)},
 		primalResidual: newResidual(len(f.B)), dualResidual: newResidual(len(f.C)),
 		slots: make([]float64, len(f.C)), rows: make([]float64, len(f.B)),
 		residualEstimate: newResidualEstimate(f, control), refiner: newRefiner(f), shift: firstShift, freeScale: 1,
-		correctors: int(min(mostCorrectors, factorWork(cones, system)/(correctorPrice*solveWork(cones, system)))),
+		correctors: int(min(mostCorrectors, factorWork(cones, system)/(correctorPrice*(solveWork(cones, system)+cones.recentreWork)))),
+		caution:    plainCaution,
 	}
+	if cones.recentreWork > 0 && s.correctors > 0 {
+		s.caution = recentredCaution
+	}
+	return s
 }
 
 // iterate takes one predictor-corrector step, and reports whether it could.

@@ -28,7 +28,7 @@ func (s *Stage) predict() (centre float64) {
 	d.primal, d.dual = s.cones.boundary(&s.point, d, 1, predictorAccuracy)
 	share := leastGap * s.tol / s.relativeMu
 	if ratio := s.gapAfter(d, d.primal, d.dual) / s.gapAfter(d, 0, 0); ratio > 0 {
-		share = max(share, math.Pow(ratio, max(2, 3*d.shorter()*d.shorter())))
+		share = max(share, math.Pow(ratio, max(s.caution.exponent, 3*d.shorter()*d.shorter())))
 	}
 	if s.precise != nil { // a gap below the residual's effect would only cost digits
 		share = max(share, (1-d.primal)*math.Abs(vec.Dot(s.y, s.primalResidual.now))/s.gapAfter(d, 0, 0))
@@ -44,15 +44,19 @@ func (s *Stage) gapAfter(d *direction, primal, dual float64) float64 {
 }
 
 // correct finds the direction towards the given μ, with the predictor's second-order term. Then it
-// tries again with the direction's own term, for as long as the steps grow and a try is cheap beside a
+// tries again with a better term, for as long as the steps grow and a try is cheap beside a
 // factorisation.
 func (s *Stage) correct(centre float64) {
 	aim := standard.Aim{Centre: centre, SecondOrder: true}
 	s.holdResiduals(centre)
 	s.cones.remember(1, &s.d)
 	s.aimAt(aim)
-	for k := 0; k < s.correctors && s.d.shorter() < 1 && s.d.shorter() >= shortStep; k++ {
-		s.cones.remember(min(1, 0.3+math.Sqrt(s.d.product())), &s.d)
+	for k := 0; k < s.correctors && s.d.shorter() < 1 && (s.d.shorter() >= shortStep || s.cones.recentreWork > 0); k++ {
+		if s.cones.recentreWork > 0 {
+			s.recentre(centre)
+		} else {
+			s.cones.remember(min(1, 0.3+math.Sqrt(s.d.product())), &s.d)
+		}
 		if !s.tryAgain(aim) {
 			break
 		}
@@ -60,6 +64,18 @@ func (s *Stage) correct(centre float64) {
 	if s.d.shorter() < shortStep {
 		s.unjam(centre)
 	}
+}
+
+// recentre is Gondzio's corrector. It looks at longer steps than the direction allows, and aims to bring the
+// eigenvalues of X·S there into a band around μ.
+func (s *Stage) recentre(centre float64) {
+	longer := func(step float64) float64 { return min(1, trialGrowth*step+trialMargin) }
+	primal, dual := longer(s.d.primal), longer(s.d.dual)
+	mu := max(centre, s.gapAfter(&s.d, primal, dual)/float64(s.form.Degree()))
+	s.cones.recentre(primal, dual, &s.d, func(product float64) float64 {
+		return recentreWeight * max(-bandTop*mu, min(bandTop*mu, max(bandBottom*mu, product))-product)
+	})
+	s.work += s.cones.recentreWork
 }
 
 // unjam replaces a short direction in two cases. If the residuals outweigh the gap, the solution is far
@@ -113,7 +129,7 @@ func (s *Stage) advance() bool {
 	if sum := vec.Dot(d.x, d.x) + vec.Dot(d.s, d.s) + vec.Dot(d.y, d.y); !(sum < math.Inf(1)) {
 		return false
 	}
-	fraction := 0.9 + 0.09*d.shorter()
+	fraction := s.caution.fraction + (mostFraction-s.caution.fraction)*d.shorter()
 	primal := backtrack(min(1, fraction*d.primal), func(step float64) bool {
 		vec.Combine(s.slots[:vectors], 1, s.x, step, d.x)
 		return s.cones.vectors.Inside(s.slots) && s.cones.all(func(b *psd.Block, w *psd.Worker) bool { return b.TryPrimal(w, step) })

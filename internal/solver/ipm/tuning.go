@@ -21,7 +21,13 @@ const (
 	raisingExcess, mostRaise = 1.5, 100
 	// Each further corrector saves a few per cent of the iterations, so one is allowed for each time that
 	// a factorisation costs correctorPrice solves, up to mostCorrectors.
-	correctorPrice, mostCorrectors = 6, 3
+	correctorPrice, mostCorrectors = 4, 4
+	// The symmetric scaling is taken if it adds less than this share of the Schur complement's work, since it allows
+	// Gondzio's correctors. It also halves the assembly, which therefore counts twice.
+	symmetricShare = 0.25
+	// Those look at trialGrowth times the step plus trialMargin. Their band is in multiples of μ, and their weight
+	// makes up for a step that is short of 1.
+	trialGrowth, trialMargin, bandBottom, bandTop, recentreWeight = 1.3, 0.15, 0.3, 10, 1.5
 	// leastGap is the smallest gap aimed for, over the tolerance. Less would only cost digits.
 	leastGap = 0.05
 	// The residuals are held at these multiples of the pace of μ, and at heldResidual times the tolerance.
@@ -30,6 +36,14 @@ const (
 	primalPace, dualPace     = 1.0 / 3, 1
 	heldResidual, heldGrowth = 0.1, 2
 )
+
+// caution is the share of the way to the boundary that a short step goes, and the least exponent in Mehrotra's rule. A
+// full step goes mostFraction of the way. Gondzio's correctors bear a lower aim, from a point that is further inside.
+type caution struct{ fraction, exponent float64 }
+
+var plainCaution, recentredCaution = caution{0.9, 2}, caution{0.85, 3}
+
+const mostFraction = 0.99
 
 // The linear equations.
 const (

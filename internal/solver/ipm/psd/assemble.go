@@ -28,17 +28,7 @@ type assemblySpace struct {
 func (b *Block) Rows() []int32 { return b.schur.rows }
 
 // Share plans the assembly for a team of the given size, and returns its work.
-func (b *Block) Share(parts int) (work float64) {
-	b.schur.share(parts)
-	for _, list := range b.schur.batches {
-		for k := range list {
-			var cost float64
-			list[k].formula, cost = b.schur.shape(&list[k]).cheapest()
-			work += cost
-		}
-	}
-	return work
-}
+func (b *Block) Share(parts int) (work float64) { return b.schur.share(parts) }
 
 // Assemble adds one part's rows of the block's Schur complement to the clique that has its Rows.
 func (b *Block) Assemble(w *Worker, part int, clique normal.Clique) {

@@ -1,5 +1,5 @@
 // Package psd is the semidefinite cone's share of an interior-point iteration, with the HKM scaling
-// H(dS) = sym(S⁻¹·dS·X). Vectors hold the block's own slots, as package standard defines them.
+// H(dS) = sym(S⁻¹·dS·X) or a symmetricScaling. Vectors hold the block's own slots, as package standard defines them.
 package psd
 
 import (
@@ -21,9 +21,10 @@ type Block struct {
 	x, xFactor dense.Matrix
 	z          dense.Matrix // S⁻¹
 	dx, spare  dense.Matrix
-	second     dense.Matrix // dS·dX of an earlier direction
+	second     dense.Matrix // from an earlier direction: dS·dX, or under the symmetric scaling what that takes off dX
 	best       dense.Matrix // the factor of the best X
 	slack      slackFactor
+	symmetric  *symmetricScaling // nil for the HKM scaling
 
 	// full lists both triangles, and fullSlot their slots; they are empty if products are dense.
 	full     rows.Pattern
@@ -135,10 +136,45 @@ func (b *Block) Advance(w *Worker, step float64, x []float64) {
 	b.sample(w, b.x, x)
 }
 
-// Prepare computes the scaling at the S that TryDual accepted.
+// Prepare computes the scaling at the X and S that were last accepted.
 func (b *Block) Prepare(w *Worker) {
 	b.slack.invert(w, b.z)
-	b.schur.x, b.schur.z = b.lift(w, b.x, b.schur.x), b.lift(w, b.z, b.schur.z)
+	b.prepareSymmetric(w)
+	b.schur.x = b.lift(w, b.right(), b.schur.x)
+	if b.symmetric != nil {
+		b.schur.z = b.schur.x
+	} else {
+		b.schur.z = b.lift(w, b.z, b.schur.z)
+	}
+}
+
+func (b *Block) prepareSymmetric(w *Worker) {
+	if slack, full := b.slack.(*denseSlack); full && b.symmetric != nil {
+		b.symmetric.prepare(w, b.xFactor, dense.Matrix(slack.denseTriangle))
+	}
+}
+
+// left and right are the factors of H(dS) = sym(left·dS·right).
+func (b *Block) left() dense.Matrix {
+	if b.symmetric != nil {
+		return b.symmetric.w
+	}
+	return b.z
+}
+
+func (b *Block) right() dense.Matrix {
+	if b.symmetric != nil {
+		return b.symmetric.w
+	}
+	return b.x
+}
+
+// Work is that of an iteration, without the Schur complement.
+func (b *Block) Work() float64 {
+	if b.symmetric != nil {
+		return Work(b.N, b.N*b.N) + SymmetricWork(b.N)
+	}
+	return Work(b.N, len(b.Slots.Index))
 }
 
 // KeepBest records the current X.
@@ -160,9 +196,4 @@ func (b *Block) SwapDirection() {
 }
 
 // Current returns the lower triangular factor that TryPrimal accepted, which the block still owns.
-func (b *Block) Current() dense.Matrix {
-	for i := range b.N {
-		clear(b.xFactor.Row(i)[i+1:])
-	}
-	return b.xFactor
-}
+func (b *Block) Current() dense.Matrix { return clearUpper(b.xFactor) }

@@ -68,6 +68,12 @@ func Work(n, slots int) float64 {
 	return work + 16*order*order*order*productFlop
 }
 
+// SymmetricWork is that of finding the symmetric scaling, and about that of one Recentre.
+func SymmetricWork(n int) float64 {
+	order := float64(n)
+	return 5000 + order*order*(150+20*order*productFlop)
+}
+
 // ExtensionWork is what so many face vectors and rank-one coefficients add to Work.
 func ExtensionWork(n, vectors float64) float64 {
 	return n*vectors*(50*n+2*vectors)*productFlop + 4*(n+vectors)*(n+vectors)

@@ -32,6 +32,10 @@ func (b *Block) Preview(w *Worker, aim standard.Aim, ds, dx []float64) {
 		b.sample(w, b.z, part)
 		vec.Axpy(aim.Centre, part, dx)
 	}
+	if aim.SecondOrder && b.symmetric != nil {
+		b.sample(w, b.second, part)
+		vec.Axpy(-1, part, dx)
+	}
 }
 
 // Commit sets dX to the direction that goes with ds, or adds to it if the aim is linear, and writes its slots.
@@ -49,38 +53,43 @@ func (b *Block) Commit(w *Worker, aim standard.Aim, ds, dx []float64) {
 
 // Remember takes weight·dS·dX as the second-order term.
 func (b *Block) Remember(w *Worker, weight float64, ds []float64) {
-	b.multiply(w, ds, b.dx, b.second)
+	if b.symmetric != nil {
+		b.symmetric.unscale(w, b.second, b.scaledProduct(w, 0, 1, 1, ds))
+	} else {
+		b.multiply(w, ds, b.dx, b.second)
+	}
 	if weight != 1 {
 		vec.Scale(b.second.Data, weight, b.second.Data)
 	}
 }
 
-// rightFactor returns, in the first scratch square, the t for which dX holds −sym(S⁻¹·t).
+// rightFactor returns, in the first scratch square, the t for which dX holds −sym(left·t).
 func (b *Block) rightFactor(w *Worker, aim standard.Aim, ds []float64) (t dense.Matrix, nonzero bool) {
 	t = w.squares[0].matrix(b.N, b.N)
 	nonzero = slices.ContainsFunc(ds, func(v float64) bool { return v != 0 })
 	if nonzero {
-		b.multiply(w, ds, b.x, t)
+		b.multiply(w, ds, b.right(), t)
 	} else {
 		clear(t.Data)
 	}
-	if aim.SecondOrder {
+	if aim.SecondOrder && b.symmetric == nil {
 		vec.Axpy(1, b.second.Data, t.Data)
+		return t, true
 	}
-	return t, nonzero || aim.SecondOrder
+	return t, nonzero
 }
 
-// sampleProduct writes the slots of −sym(S⁻¹·t) without forming the product.
+// sampleProduct writes the slots of −sym(left·t) without forming the product.
 func (b *Block) sampleProduct(w *Worker, t dense.Matrix, out []float64) {
 	u := w.squares[1].matrix(b.N, b.N)
 	if w.alone(b.N) {
 		for lo := 0; lo < b.N; lo += rowsPerShare {
 			transposeRows(u, t, lo, min(lo+rowsPerShare, b.N))
 		}
-		rows.Cross(out, b.z.Data, u.Data, u.Stride, b.Slots, 0, b.N)
+		rows.Cross(out, b.left().Data, u.Data, u.Stride, b.Slots, 0, b.N)
 	} else {
 		w.shareRows(b.N, func(lo, hi int) { transposeRows(u, t, lo, hi) })
-		w.shareRows(b.N, func(lo, hi int) { rows.Cross(out, b.z.Data, u.Data, u.Stride, b.Slots, lo, hi) })
+		w.shareRows(b.N, func(lo, hi int) { rows.Cross(out, b.left().Data, u.Data, u.Stride, b.Slots, lo, hi) })
 	}
 	vec.Scale(out, -2, out)
 	for _, slot := range b.Slots.Ptr[:b.N] {
@@ -88,9 +97,9 @@ func (b *Block) sampleProduct(w *Worker, t dense.Matrix, out []float64) {
 	}
 }
 
-// finish sets dst = −sym(S⁻¹·t), plus Centre·S⁻¹ − X unless the aim is linear. It destroys t.
+// finish sets dst = −sym(left·t), plus the aim's own terms unless the aim is linear. It destroys t.
 func (b *Block) finish(w *Worker, dst, t dense.Matrix, aim standard.Aim) {
-	product := b.slack.solve(w, b.z, t)
+	product := b.slack.solve(w, b.left(), t)
 	if w.alone(b.N) {
 		b.symmetrize(dst, product, aim, 0, b.N)
 		return
@@ -108,6 +117,9 @@ func (b *Block) symmetrize(dst, t dense.Matrix, aim standard.Aim, lo, end int) {
 		if !aim.Linear {
 			vec.Axpy(-1, b.x.Data[from:to], run)
 			vec.Axpy(aim.Centre, b.z.Data[from:to], run)
+		}
+		if aim.SecondOrder && b.symmetric != nil {
+			vec.Axpy(-1, b.second.Data[from:to], run)
 		}
 	}
 }

@@ -46,12 +46,6 @@ func (a *assembly) plan(m *standard.Matrix, at *sparse.Matrix) {
 	a.rows, a.coefficients = at.TransposeRange(m.First, m.End())
 	a.numberEntries(m)
 	a.sortEntries()
-	s := splitter{degree: make([]int32, m.Outer()), next: make([]int32, m.Outer()), covers: make([]bool, m.Outer())}
-	a.firstTerm = make([]int32, 1, len(a.rows)+1)
-	for j := range a.rows {
-		s.split(a, j)
-		a.firstTerm = append(a.firstTerm, int32(a.left.Rows()))
-	}
 	a.offsets = make([]int32, len(a.coefficients.Index))
 	for k, entry := range a.coefficients.Index {
 		i, j := a.pairs[2*entry], a.pairs[2*entry+1]
@@ -59,6 +53,17 @@ func (a *assembly) plan(m *standard.Matrix, at *sparse.Matrix) {
 		if i == j {
 			a.coefficients.Values[k] /= 2
 		}
+	}
+	a.splitAll(m, false)
+}
+
+// splitAll finds the terms of each constraint, or with triangle those of a matrix whose symmetric part it is.
+func (a *assembly) splitAll(m *standard.Matrix, triangle bool) {
+	s := splitter{triangle: triangle, degree: make([]int32, m.Outer()), next: make([]int32, m.Outer()), covers: make([]bool, m.Outer())}
+	a.left, a.right, a.firstTerm = sparse.Matrix{}, sparse.Matrix{}, make([]int32, 1, len(a.rows)+1)
+	for j := range a.rows {
+		s.split(a, j)
+		a.firstTerm = append(a.firstTerm, int32(a.left.Rows()))
 	}
 }
 
@@ -119,8 +124,8 @@ func (a *assembly) sortEntries() {
 }
 
 // share batches the constraints for a team. Runs of the form's rows go to the parts in turn, so
-// that each row of M has one writer.
-func (a *assembly) share(parts int) {
+// that each row of M has one writer. It returns the work.
+func (a *assembly) share(parts int) (work float64) {
 	a.batches = make([][]batch, parts)
 	for j, row := range a.rows {
 		list, terms := &a.batches[normal.Owner(row, parts)], a.terms(int32(j))
@@ -130,104 +135,17 @@ func (a *assembly) share(parts int) {
 		open := &(*list)[len(*list)-1]
 		open.members, open.terms = append(open.members, int32(j)), max(open.terms, terms)
 	}
+	for _, list := range a.batches {
+		for k := range list {
+			var cost float64
+			list[k].formula, cost = a.shape(&list[k]).cheapest()
+			work += cost
+		}
+	}
+	return work
 }
 
 // admits keeps a constraint of many terms from making the others pay for as many.
 func (b *batch) admits(terms int) bool {
 	return len(b.members) < rows.Lanes && max(terms, b.terms) <= 3*min(terms, b.terms)+8
-}
-
-// splitter writes a symmetric matrix as a sum of sparse outer products. If the indices K cover its
-// entries, A = Σ_{c∈K} e_c·A[c,:] + A[not K,c]·e_cᵀ. It takes a greedy cover or every index that
-// occurs, whichever gives fewer terms.
-type splitter struct {
-	degree, next []int32
-	covers       []bool
-	support      []int32
-	arcs         []arc
-}
-
-type arc struct {
-	from, to int32
-	value    float64
-}
-
-func (s *splitter) split(a *assembly, j int) {
-	s.load(a, j)
-	if s.cover() >= len(s.support) {
-		for _, c := range s.support {
-			s.covers[c] = true
-		}
-	}
-	for _, c := range s.support {
-		if row := s.arcs[s.next[c]-s.degree[c] : s.next[c]]; s.covers[c] {
-			s.addTerm(&a.left, &a.right, row, true)
-			s.addTerm(&a.right, &a.left, row, false)
-		}
-	}
-	for _, c := range s.support {
-		s.degree[c], s.covers[c] = 0, false
-	}
-}
-
-// load lists both triangles of constraint j by rows; row c ends at next[c].
-func (s *splitter) load(a *assembly, j int) {
-	entries, values := a.coefficients.Row(j)
-	eachArc := func(visit func(e arc)) {
-		for k, entry := range entries {
-			from, to := a.pairs[2*entry], a.pairs[2*entry+1]
-			visit(arc{from, to, values[k]})
-			if from != to {
-				visit(arc{to, from, values[k]})
-			}
-		}
-	}
-	s.support = s.support[:0]
-	eachArc(func(e arc) {
-		s.degree[e.from]++
-		if s.degree[e.from] == 1 {
-			s.support = append(s.support, e.from)
-		}
-	})
-	total := int32(0)
-	for _, c := range s.support {
-		s.next[c], total = total, total+s.degree[c]
-	}
-	s.arcs = slices.Grow(s.arcs[:0], int(total))[:total]
-	eachArc(func(e arc) {
-		s.arcs[s.next[e.from]] = e
-		s.next[e.from]++
-	})
-}
-
-// cover marks a vertex cover and returns a bound on the number of terms that it gives.
-func (s *splitter) cover() (terms int) {
-	for _, e := range s.arcs {
-		if e.from == e.to {
-			s.covers[e.from] = true
-			terms += int(min(s.degree[e.from], 2))
-		}
-	}
-	for _, e := range s.arcs {
-		if !s.covers[e.from] && !s.covers[e.to] && s.degree[e.from] >= s.degree[e.to] {
-			s.covers[e.from] = true
-			terms += 2
-		}
-	}
-	return terms
-}
-
-// addTerm appends a unit vector to units and the row, whole or outside the cover, to sums.
-func (s *splitter) addTerm(units, sums *sparse.Matrix, row []arc, whole bool) {
-	before := len(sums.Index)
-	for _, e := range row {
-		if whole || !s.covers[e.to] {
-			sums.Add(e.to, e.value)
-		}
-	}
-	if len(sums.Index) > before {
-		sums.EndRow()
-		units.Add(row[0].from, 1)
-		units.EndRow()
-	}
 }

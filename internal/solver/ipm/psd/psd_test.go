@@ -44,11 +44,14 @@ type fixture struct {
 	slack  []float64
 }
 
-func newFixture(t *testing.T, rng *rand.Rand, block model.Block, m int) fixture {
+func newFixture(t *testing.T, rng *rand.Rand, block model.Block, m int, symmetric bool) fixture {
 	t.Helper()
 	form := standard.New(&model.Problem{Blocks: []model.Block{block}, RHS: make([]float64, m)})
 	f := fixture{New(t.Context(), &form.Matrices[0], &form.At), form, &Worker{Ctx: t.Context()}, make([]float64, len(form.C))}
 	x := make([]float64, len(f.slack))
+	if symmetric {
+		f.MakeSymmetric()
+	}
 	f.Start(f.worker, 1, 1, x, f.slack)
 	floats.AddScaled(f.slack, 0.02, randomVector(rng, len(x)))
 	for i := range f.N {
@@ -90,7 +93,9 @@ func eachFixture(t *testing.T, test func(t *testing.T, f fixture, y []float64)) 
 		{"sorted entries and several passes", randomBlock(rng, 150, 70, 200), 70},
 		{"face and rank one", extended, 30},
 	} {
-		t.Run(c.name, func(t *testing.T) { test(t, newFixture(t, rng, c.block, c.m), randomVector(rng, c.m)) })
+		for _, symmetric := range []bool{false, true} {
+			t.Run(fmt.Sprint(c.name, "/symmetric=", symmetric), func(t *testing.T) { test(t, newFixture(t, rng, c.block, c.m, symmetric), randomVector(rng, c.m)) })
+		}
 	}
 }
 
@@ -149,6 +154,22 @@ func TestStepsEndAtTheBoundary(t *testing.T) {
 			if x, s := f.TryPrimal(f.worker, share*primal), f.TryDual(f.worker, moved); x != (share < 1) || s != (share < 1) {
 				t.Errorf("at %g of the steps %g and %g, X is inside: %t, and S: %t", share, primal, dual, x, s)
 			}
+		}
+	})
+}
+
+// With dS = 0 the second-order term moves X·S by just what is asked: here from Λ² to the identity.
+func TestRecentringMovesTheProducts(t *testing.T) {
+	eachFixture(t, func(t *testing.T, f fixture, _ []float64) {
+		if f.symmetric == nil {
+			return
+		}
+		zero := make([]float64, len(f.slack))
+		f.Remember(f.worker, 1, zero)
+		f.Recentre(f.worker, 0, 0, zero, func(product float64) float64 { return 1 - product })
+		floats.Add(f.second.Data, f.z.Data)
+		if !floats.EqualApprox(f.second.Data, f.x.Data, 1e-9) {
+			t.Errorf("X less the term is %g away from S⁻¹", floats.Distance(f.second.Data, f.x.Data, 2))
 		}
 	})
 }

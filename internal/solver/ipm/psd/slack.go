@@ -20,7 +20,7 @@ type slackFactor interface {
 	factor(w *Worker, s []float64) bool
 	// invert sets z = S⁻¹.
 	invert(w *Worker, z dense.Matrix)
-	// solve returns S⁻¹·t, given that inverse, in t itself or in the last scratch square.
+	// solve returns z·t, where z is S⁻¹ unless the factor is dense, in t itself or in the last scratch square.
 	solve(w *Worker, z, t dense.Matrix) dense.Matrix
 }
 
@@ -36,6 +36,10 @@ func newSlackFactor(ctx context.Context, b *Block) slackFactor {
 			return &sparseSlack{cholesky, sparse.NewSubstitution(cholesky)}
 		}
 	}
+	return newDenseSlack(b)
+}
+
+func newDenseSlack(b *Block) *denseSlack {
 	return &denseSlack{block: b, denseTriangle: denseTriangle(newSquare(b.N))}
 }
 

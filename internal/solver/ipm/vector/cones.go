@@ -152,6 +152,14 @@ func (c *Cones) Remember(weight float64, dx, ds []float64) {
 	}
 }
 
+// Recentre adds to the second-order term what would move the products x·s of the nonnegative variables, after
+// the given steps, by their corrections.
+func (c *Cones) Recentre(primal, dual float64, dx, ds []float64, correction func(product float64) float64) {
+	for k := c.form.Free; k < c.form.Cones[0]; k++ {
+		c.second[k] -= correction((c.x[k] + primal*dx[k]) * (c.s[k] + dual*ds[k]))
+	}
+}
+
 // Step returns the largest t ≤ limit that keeps v + t·dv in the cones.
 func (c *Cones) Step(limit float64, v, dv []float64) float64 {
 	for k := c.form.Free; k < c.form.Cones[0]; k++ {
