@@ -42,8 +42,7 @@ func boundRows(p *model.Problem) (byBlock [][]boundRow) {
 	if slacks == nil {
 		return nil
 	}
-	lengths := make([]int32, len(p.RHS))
-	eachCoefficient(p, sparseRows(p), func(row int, _ cell) { lengths[row]++ })
+	lengths := rowLengths(p)
 	for k := range p.Blocks {
 		b := &p.Blocks[k]
 		if b.Kind != model.Semidefinite || !movable(p, k) {

@@ -64,14 +64,24 @@ type allowance struct {
 
 func (f *faceStep) restore(ctx context.Context, reduced *model.Solution, kind solutionKind) *model.Solution {
 	sol := f.rearrangement.restore(ctx, reduced, kind)
+	for i, t := range f.needs(ctx, sol, kind) {
+		if t > 0 {
+			sol.Y[i] = -t * f.weights[i]
+		}
+	}
+	return sol
+}
+
+// needs returns, for each row, the multiple of its pieces that is to be added to S.
+func (f *faceStep) needs(ctx context.Context, sol *model.Solution, kind solutionKind) []float64 {
+	needs, dominance := make([]float64, len(sol.Y)), 0.0
 	if kind == direction || kind == unlifted && f.depth > 0 {
-		return sol
+		return needs
 	}
 	if f.checker == nil {
 		f.checker = kkt.NewChecker(f.before, f.team, 0)
 	}
 	dual, allowed := f.checker.Dual(sol, kind == multipliers), f.allowance(sol, kind)
-	needs, dominance := make([]float64, len(sol.Y)), 0.0
 	if kind == unlifted {
 		dominance = unliftedMargin * dual.Norm() / f.tol
 	}
@@ -93,11 +103,11 @@ func (f *faceStep) restore(ctx context.Context, reduced *model.Solution, kind so
 		}
 	}
 	for i, t := range needs {
-		if t > 0 && t <= largestMultiple {
-			sol.Y[i] = -t * f.weights[i]
+		if !(t <= largestMultiple) {
+			needs[i] = 0
 		}
 	}
-	return sol
+	return needs
 }
 
 func (f *faceStep) allowance(sol *model.Solution, kind solutionKind) allowance {

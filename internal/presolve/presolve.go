@@ -26,6 +26,7 @@ const (
 	Caps          Pass = "caps"
 	Dualise       Pass = "dualise"
 	Substitute    Pass = "substitute"
+	Ties          Pass = "ties"
 	DependentRows Pass = "dependent-rows"
 	LowRankFaces  Pass = "low-rank-faces"
 	Idle          Pass = "idle"
@@ -36,7 +37,7 @@ const (
 )
 
 // Passes lists them in the order in which they run. Chordal is left to Decompose, and WorkingSet to the driver.
-var Passes = []Pass{RankOne, Split, Opposites, FarBounds, Faces, Pairs, Caps, Dualise, Substitute, DependentRows, LowRankFaces, Idle, Units, Bounds, Chordal, WorkingSet}
+var Passes = []Pass{RankOne, Split, Opposites, FarBounds, Faces, Pairs, Caps, Dualise, Substitute, Ties, DependentRows, LowRankFaces, Idle, Units, Bounds, Chordal, WorkingSet}
 
 // allows reports whether a pass may run: it is not turned off, and presolve is not over.
 func (r *reducer) allows(pass Pass) bool {
@@ -53,7 +54,7 @@ func (r *reducer) run(pass Pass) {
 	map[Pass]func(){
 		RankOne: r.findRankOnes, Split: r.splitBlocks, Opposites: r.mergeOpposites, FarBounds: r.setAsideFarBounds,
 		Faces: r.removeDiagonalFaces, Pairs: r.mergePairs, Caps: r.tightenCaps, Dualise: r.dualise,
-		Substitute: r.substituteFree, DependentRows: r.removeDependentRows,
+		Substitute: r.substituteFree, Ties: r.mergeTies, DependentRows: r.removeDependentRows,
 		LowRankFaces: r.findLowRankFaces, Idle: r.removeUntouched, Units: r.rescale, Bounds: r.findBounds,
 	}[pass]()
 }

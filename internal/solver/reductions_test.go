@@ -72,6 +72,26 @@ func freeCases(seed uint64) (cases []reducible) {
 	return cases
 }
 
+// tieCases fixes cut edges of a cycle. One tied edge shortens an odd cycle of order n to an even one, so all but one
+// edge can be cut; tying all of an odd cycle is infeasible.
+func tieCases(seed uint64) []reducible {
+	tied := func(n, count int, value float64) testproblem.Case {
+		c := testproblem.MaxCutCycle(n)
+		a := &c.Problem.Blocks[0].A
+		for i := range count {
+			a.Entries, c.Problem.RHS = append(a.Entries, testproblem.Entry(n+i, i, (i+1)%n, 1.5)), append(c.Problem.RHS, 3*value)
+		}
+		a.Canonicalize()
+		c.Name, c.Solution = fmt.Sprint(c.Name, "/tied-", count), nil
+		return c
+	}
+	n := 9 + 2*int(seed)
+	joined, cut, infeasible := tied(n, 1, 1), tied(n, 4, -1), tied(n, n, -1)
+	joined.Optimum, cut.Optimum, infeasible.Status = float64(1-n), testproblem.MaxCutCycle(n-4).Optimum-4, model.PrimalInfeasible
+	notes := []string{"tie together"}
+	return []reducible{{joined, presolve.Ties, notes}, {cut, presolve.Ties, notes}, {infeasible, presolve.Ties, nil}}
+}
+
 func chordalCases(seed uint64) (cases []reducible) {
 	for _, c := range withInfeasibleVariants(testproblem.Synchronisation(seed, 100, 1)) {
 		cases = append(cases, reducible{c, presolve.Chordal, []string{"decomposed"}})
@@ -135,6 +155,10 @@ func TestCapsThatAreReachedKeepTheAnswer(t *testing.T) {
 
 func TestSubstitutionKeepsTheAnswer(t *testing.T) {
 	wantSameAnswers(t, freeCases, solver.Auto, solver.IPM)
+}
+
+func TestTiesKeepTheAnswer(t *testing.T) {
+	wantSameAnswers(t, tieCases, solver.SDPFPlus, solver.IPM)
 }
 
 func TestChordalDecompositionKeepsTheAnswer(t *testing.T) {
