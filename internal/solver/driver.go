@@ -93,6 +93,9 @@ func (d *driver) take(ctx context.Context, turn schedule.Turn) error {
 	account, reason := r.stage.Run(ctx, stage.Budget{Work: turn.Budget, Iterations: r.account.Iterations + left})
 	d.result.addToTurn(r.account, account, reason)
 	r.account, history.Work, history.Ended = account, account.Work, reason
+	if turn.Task == schedule.IPM && reason == stage.Stalled {
+		d.returnToWhole()
+	}
 	return nil
 }
 

@@ -24,6 +24,8 @@ const (
 	// Cliques take more iterations than the whole block, so an iteration may cost only wholeSaving as much. The
 	// converted form is worse conditioned than the dualised one, and may cost formSaving as much as that.
 	wholeSaving, formSaving = 0.4, 0.8
+	// After a stall on the cliques, the whole problem may cost wholeRetry times as much as they have.
+	wholeRetry = 10
 	// An interior point is worth this much work of the interior-point method, about a minute.
 	interiorWork stage.Work = 1e11
 )
@@ -104,15 +106,27 @@ func (d *driver) findCliques(ctx context.Context) {
 // decompose offers the chordal forms of the problem to the stages that work on whole matrices.
 func (d *driver) decompose(ctx context.Context) {
 	d.situation.Decomposing = 0
-	if d.whole != nil {
-		d.situation.Costs = d.whole
+	if d.whole == nil {
+		d.whole = d.situation.Costs
 	}
+	d.situation.Costs = maps.Clone(d.whole)
 	for _, form := range d.reduction.Decompose(ctx, d.verifier.team, d.settings) {
 		for task, k := range stages {
 			if k.wholeMatrices && d.options.Method.allows(k.name) && d.runs[task].stage == nil {
 				_ = d.predict(ctx, task, form) // if the stage refuses this form, it keeps the one that it has
 			}
 		}
+	}
+}
+
+// returnToWhole gives the interior-point method the whole problem after it has stalled on the cliques, whose overlaps
+// cost digits, unless that is far more work.
+func (d *driver) returnToWhole() {
+	r := d.runs[schedule.IPM]
+	if cost, ok := d.whole[schedule.IPM]; ok && r.reduction != d.reduction && cost.Total < wholeRetry*r.account.Work {
+		*r, d.situation.Costs[schedule.IPM] = run{reduction: d.reduction}, cost
+		d.situation.Last, d.situation.Preferred = schedule.Stop, schedule.IPM
+		delete(d.situation.Histories, schedule.IPM)
 	}
 }
 

@@ -32,7 +32,8 @@ type Stage struct {
 	firstMu        float64
 
 	d, trial   direction
-	correctors int // beyond the first
+	correctors int  // beyond the first
+	jammed     bool // an earlier step was, and all since have been short
 	caution    caution
 	shift      float64 // of the Schur complement's diagonal
 	freeScale  float64 // multiplies the weights of the free variables

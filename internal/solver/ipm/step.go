@@ -61,9 +61,7 @@ func (s *Stage) correct(centre float64) {
 			break
 		}
 	}
-	if s.d.shorter() < shortStep {
-		s.unjam(centre)
-	}
+	s.jammed = s.d.shorter() < shortStep && s.unjam(centre)
 }
 
 // recentre is Gondzio's corrector. It looks at longer steps than the direction allows, and aims to bring the
@@ -80,22 +78,26 @@ func (s *Stage) recentre(centre float64) {
 
 // unjam replaces a short direction in two cases. If the residuals outweigh the gap, the solution is far
 // away or there is none: then it raises μ, which on an infeasible problem sends the iterates off along a
-// ray. If the point is too near the boundary to move, it aims at a nearer point of the central path.
-func (s *Stage) unjam(centre float64) {
+// ray. If the point has twice been too near the boundary to move, it aims at a nearer point of the central
+// path; doing so at once would follow every bend of that path. It reports whether one such time has now been counted.
+func (s *Stage) unjam(centre float64) (jammed bool) {
 	effect := vec.Dot(s.y, s.primalResidual.now) - vec.Dot(s.x, s.dualResidual.now)
 	share := 0.0
 	switch excess := effect / s.gapAfter(&s.d, 0, 0); {
 	case excess > raisingExcess:
 		centre = s.mu * min(math.Pow(excess, 4), mostRaise)
+	case s.d.product() < jammedProduct && !s.jammed:
+		return true
 	case s.d.product() < jammedProduct:
 		share = math.Sqrt(s.d.shorter())
 		centre = s.mu + share*(centre-s.mu)
 	default:
-		return
+		return s.jammed
 	}
 	vec.Scale(s.primalResidual.removed, share, s.primalResidual.removed)
 	vec.Scale(s.dualResidual.removed, share, s.dualResidual.removed)
 	s.tryAgain(standard.Aim{Centre: centre})
+	return false
 }
 
 func (s *Stage) aimAt(aim standard.Aim) {

@@ -54,12 +54,13 @@ func (a *assembly) plan(m *standard.Matrix, at *sparse.Matrix) {
 			a.coefficients.Values[k] /= 2
 		}
 	}
-	a.splitAll(m, false)
+	a.splitAll(m, false, false)
 }
 
 // splitAll finds the terms of each constraint, or with triangle those of a matrix whose symmetric part it is.
-func (a *assembly) splitAll(m *standard.Matrix, triangle bool) {
-	s := splitter{triangle: triangle, degree: make([]int32, m.Outer()), next: make([]int32, m.Outer()), covers: make([]bool, m.Outer())}
+// Unless they must be exact, they may be rounded factors.
+func (a *assembly) splitAll(m *standard.Matrix, triangle, exact bool) {
+	s := splitter{triangle: triangle, exact: exact, degree: make([]int32, m.Outer()), next: make([]int32, m.Outer()), covers: make([]bool, m.Outer())}
 	a.left, a.right, a.firstTerm = sparse.Matrix{}, sparse.Matrix{}, make([]int32, 1, len(a.rows)+1)
 	for j := range a.rows {
 		s.split(a, j)

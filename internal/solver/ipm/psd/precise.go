@@ -28,6 +28,7 @@ func (b *Block) PreciseWork() float64 {
 func (b *Block) PreparePrecise(w *Worker, s []twofold.Number) bool {
 	if b.precise == nil {
 		b.precise = &precise{}
+		b.schur.splitAll(b.Matrix, b.symmetric != nil, true)
 		if b.Extension.Rows > 0 {
 			lift := twofold.New(b.Outer(), b.N)
 			for i := range b.N {

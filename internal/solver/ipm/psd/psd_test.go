@@ -82,6 +82,13 @@ func eachFixture(t *testing.T, test func(t *testing.T, f fixture, y []float64)) 
 	extended := randomBlock(rng, 20, 30, 6)
 	extended.Face = [][]float64{randomVector(rng, 20)}
 	extended.A.LowRank = []model.RankOne{{Row: 3, Weight: -2, Vector: randomVector(rng, 20)}}
+	lowRank := model.Block{Kind: model.Semidefinite, N: 9}
+	for row := range 12 {
+		for term := range 1 + row%3 {
+			lowRank.A.Entries = append(lowRank.A.Entries, testproblem.Outer(row, float64(1-2*term), randomVector(rng, 4+row%5))...)
+		}
+	}
+	lowRank.A.Canonicalize()
 	for _, c := range []struct {
 		name  string
 		block model.Block
@@ -91,6 +98,7 @@ func eachFixture(t *testing.T, test func(t *testing.T, f fixture, y []float64)) 
 		{"dense", randomBlock(rng, 33, 17, 600), 17},
 		{"sparse", randomBlock(rng, 90, 41, 3), 41},
 		{"sorted entries and several passes", randomBlock(rng, 150, 70, 200), 70},
+		{"constraints of low rank", lowRank, 12},
 		{"face and rank one", extended, 30},
 	} {
 		for _, symmetric := range []bool{false, true} {

@@ -1,20 +1,26 @@
 package psd
 
 import (
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sdpfplus/sdpfplus/internal/linalg/dense"
 	"github.com/sdpfplus/sdpfplus/internal/linalg/sparse"
+	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 )
 
 // splitter writes a symmetric matrix as a sum of sparse outer products. If the indices K cover its
 // entries, A = Σ_{c∈K} e_c·A[c,:] + A[not K,c]·e_cᵀ. It takes a greedy cover or every index that
 // occurs, whichever gives fewer terms. With triangle it writes each entry once, doubled, in a row of the cover.
 type splitter struct {
-	triangle     bool
-	degree, next []int32
-	covers       []bool
-	support      []int32
-	arcs         []arc
+	triangle, exact bool
+	degree, next    []int32
+	covers          []bool
+	support         []int32
+	arcs            []arc
+	square          []float64
 }
 
 type arc struct {
@@ -24,6 +30,10 @@ type arc struct {
 
 func (s *splitter) split(a *assembly, j int) {
 	s.load(a, j)
+	if !s.exact && s.factor(a) {
+		s.reset()
+		return
+	}
 	if s.cover() >= len(s.support) && !s.triangle {
 		for _, c := range s.support {
 			s.covers[c] = true
@@ -37,9 +47,63 @@ func (s *splitter) split(a *assembly, j int) {
 			s.addTerm(&a.right, &a.left, row, s.outside)
 		}
 	}
+	s.reset()
+}
+
+func (s *splitter) reset() {
 	for _, c := range s.support {
 		s.degree[c], s.covers[c] = 0, false
 	}
+}
+
+// A constraint is factored if it uses at most factorSupport indices. What is left below factorRounding of it is zero.
+const factorSupport, factorRounding = 24, 1e-14
+
+// factor writes a nearly full constraint as Σ ±b·bᵀ, if its rank is below its order. That takes fewer terms, and
+// X·b cancels before it is multiplied: for a stiffness or a distance, that saves half of the digits that would be lost.
+func (s *splitter) factor(a *assembly) bool {
+	n := len(s.support)
+	if n < 2 || n > factorSupport || 2*len(s.arcs) <= n*n {
+		return false
+	}
+	s.square = append(s.square[:0], make([]float64, 2*n*n)...)
+	rest, columns, size := dense.View(n, n, n, s.square), dense.View(n, n, n, s.square[n*n:]), 0.0
+	for _, e := range s.arcs {
+		rest.Set(slices.Index(s.support, e.from), slices.Index(s.support, e.to), e.value)
+		size = max(size, math.Abs(e.value))
+	}
+	var pivots []float64
+	for len(pivots) < n {
+		at, largest := 0, floats.Norm(rest.Data[:n*n], math.Inf(1))
+		if largest <= factorRounding*size {
+			break
+		}
+		for i := range n {
+			if math.Abs(rest.At(i, i)) > math.Abs(rest.At(at, at)) {
+				at = i
+			}
+		}
+		column, pivot := columns.Row(len(pivots)), rest.At(at, at)
+		if math.Abs(pivot) < largest/2 || len(pivots) == n-1 {
+			return false
+		}
+		copy(column, rest.Row(at))
+		for i, value := range column {
+			vec.Axpy(-value/pivot, column, rest.Row(i))
+		}
+		pivots = append(pivots, pivot)
+	}
+	for t, pivot := range pivots {
+		for i, value := range columns.Row(t) {
+			if value != 0 {
+				a.left.Add(s.support[i], value/pivot)
+				a.right.Add(s.support[i], value)
+			}
+		}
+		a.left.EndRow()
+		a.right.EndRow()
+	}
+	return true
 }
 
 // load lists both triangles of constraint j by rows; row c ends at next[c].

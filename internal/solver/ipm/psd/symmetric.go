@@ -118,5 +118,5 @@ func (b *Block) MakeSymmetric() {
 	if _, full := b.slack.(*denseSlack); !full {
 		b.slack = newDenseSlack(b)
 	}
-	b.schur.splitAll(b.Matrix, true)
+	b.schur.splitAll(b.Matrix, true, false)
 }
