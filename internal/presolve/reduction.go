@@ -25,6 +25,9 @@ type Reduction struct {
 	OnFace    *model.Problem
 	faceSteps int // how many steps lead to it
 
+	// Tied says that the pass Ties acted. Its way back may fail on a ray, or after a later face.
+	Tied bool
+
 	far   *farStep
 	steps []step
 }

@@ -27,11 +27,11 @@ type tieStep struct {
 
 // mergeTies contracts the ties, which come from labelled points in clustering and from branching on a cut.
 func (r *reducer) mergeTies() {
-	if r.TrustFeasibility { // rows that contradict each other once merged give a ray that cannot be lifted
+	if r.faces > 0 { // a second lift would square the multipliers
 		return
 	}
 	p, count := r.Problem, len(r.Problem.Blocks)
-	s := &tieStep{faceStep: &faceStep{before: p, team: r.team, tol: r.Tol, depth: r.faces, pieces: make([][]piece, count)},
+	s := &tieStep{faceStep: &faceStep{before: p, team: r.team, tol: r.Tol, pieces: make([][]piece, count)},
 		leaders: make([][]int32, count), signs: make([][]float64, count)}
 	q, labels, lengths := shallowCopy(p), make([][]label, count), rowLengths(p)
 	for k, b := range p.Blocks {
@@ -45,7 +45,7 @@ func (r *reducer) mergeTies() {
 	}
 	if len(s.ties) > 0 {
 		s.rearrangement = rearrange(q, nil, labels)
-		r.faces++
+		r.faces, r.Tied = 1, true
 		r.advance(s.to, s)
 		r.note("merged the indices of %s that the constraints tie together", len(s.ties), "pair")
 	}

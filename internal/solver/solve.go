@@ -59,6 +59,9 @@ func attempt(ctx context.Context, p *model.Problem, v *verifier, settings *preso
 	default:
 		err = newDriver(v, reduction, *settings).run(ctx)
 	}
+	if reduction.Tied {
+		settings.Without, again = append(slices.Clip(settings.Without), presolve.Ties), true
+	}
 	if v.farBoundBroken {
 		settings.Without, again = append(slices.Clip(settings.Without), presolve.FarBounds), true
 	}

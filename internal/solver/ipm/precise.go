@@ -25,6 +25,7 @@ func (s *Stage) turnPrecise(affordable float64) bool {
 	if s.precise != nil || s.ctx.Err() != nil {
 		return false
 	}
+	s.leaveSymmetric()
 	work, bytes := s.preciseCost()
 	if work > affordable || fits(s.bytes+bytes, s.control.MaxMemory) != nil {
 		return false

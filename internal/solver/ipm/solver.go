@@ -55,13 +55,30 @@ func newSolver(ctx context.Context, control stage.Control, f *standard.Form, con
 		primalResidual: newResidual(len(f.B)), dualResidual: newResidual(len(f.C)),
 		slots: make([]float64, len(f.C)), rows: make([]float64, len(f.B)),
 		residualEstimate: newResidualEstimate(f, control), refiner: newRefiner(f), shift: firstShift, freeScale: 1,
-		correctors: int(min(mostCorrectors, factorWork(cones, system)/(correctorPrice*(solveWork(cones, system)+cones.recentreWork)))),
-		caution:    plainCaution,
 	}
-	if cones.recentreWork > 0 && s.correctors > 0 {
+	s.chooseCorrectors()
+	return s
+}
+
+func (s *Stage) chooseCorrectors() {
+	c := s.cones
+	s.correctors = int(min(mostCorrectors, factorWork(c, s.system)/(correctorPrice*(solveWork(c, s.system)+c.recentreWork))))
+	s.caution = plainCaution
+	if c.recentreWork > 0 && s.correctors > 0 {
 		s.caution = recentredCaution
 	}
-	return s
+}
+
+// leaveSymmetric returns to the HKM scaling, which loses fewer digits near the end, and reports whether that is a change.
+func (s *Stage) leaveSymmetric() bool {
+	c := s.cones
+	if c.recentreWork == 0 {
+		return false
+	}
+	c.recentreWork = 0
+	c.plan(s.form, func(k int) { c.blocks[k].LeaveSymmetric() })
+	s.chooseCorrectors()
+	return true
 }
 
 // iterate takes one predictor-corrector step, and reports whether it could.
@@ -72,6 +89,9 @@ func (s *Stage) iterate() bool {
 	}
 	s.correct(s.predict())
 	s.balanceFree()
+	if !(s.d.missed <= inexact) && s.leaveSymmetric() {
+		return s.iterate()
+	}
 	if !(s.d.missed <= inexact) {
 		s.inexactWork += s.work - before
 		if s.turnPrecise(s.inexactWork+preciseCredit) || s.losesFeasibility() && s.turnPreciseAtNeed() {

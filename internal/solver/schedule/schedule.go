@@ -132,8 +132,11 @@ func (s Situation) ipmIsDue(other Task) bool {
 		return true
 	}
 	trial := stage.Work(trialShare)
-	if h.Best() < nearlyDone*s.Tol {
+	switch {
+	case h.Best() < nearlyDone*s.Tol:
 		trial = nearShare
+	case !(min(s.lowRankHistory().Best(), s.history(ADMM).Best()) < farError):
+		return s.spent() > farShare*total
 	}
 	return h.Work > trial*total && (h.Work > lastShare*total || !(h.remaining(s.Tol) < hopeShare*total))
 }

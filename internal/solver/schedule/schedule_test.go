@@ -75,7 +75,8 @@ func TestNextTask(t *testing.T) {
 		{"cheap steps keep their turn", PALM, situation(handedOver, ran(PALM, 100*iteration, step, 0.1, 0.09))},
 		{"steps that cost nearly an eigendecomposition go to ADMM", ADMM, situation(handedOver, stuckPALM)},
 		{"but not on the last digit", PALM, situation(handedOver, ran(PALM, 100*iteration, iteration/2, 1, 2*tol))},
-		{"nor if ADMM would be cut short", PALM, situation(handedOver, stuckPALM, ipmCosts(1500*iteration))},
+		{"nor if ADMM would be cut short", PALM, situation(handedOver, ran(PALM, 100*iteration, iteration/2, 0.01, 0.009), ipmCosts(1500*iteration))},
+		{"nor if the end is in sight", PALM, situation(handedOver, ran(PALM, 20*iteration, iteration/2, 1, 100*tol))},
 		{"ADMM follows if the low-rank stages give up", ADMM, situation(handedOver, ended(PALM, iteration, stage.Stalled))},
 		{"ADMM gets a trial, whatever its progress", ADMM, situation(handedOver, stuckPALM, ran(ADMM, 20*iteration, iteration, 0.1, 0.1))},
 		{"it keeps its turn while it converges", ADMM, situation(handedOver, stuckPALM, ran(ADMM, 5000*iteration, iteration, 1, 1e-4))},
@@ -84,6 +85,8 @@ func TestNextTask(t *testing.T) {
 		{"it does not if PALM has overtaken it", PALM, situation(handedOver, stuckADMM, ran(PALM, 6000*iteration, iteration/2, 0.1, 1e-3))},
 
 		{"a stage that gets nowhere loses only a share of the foreseen cost", IPM, situation(without(ADMM), handedOver, ran(PALM, ipmTotal/2, step, 0.1, 0.09))},
+		{"and a smaller share if it has no digit right", IPM, situation(without(ADMM), handedOver, ran(PALM, ipmTotal/15, step, 1, 0.9))},
+		{"than if it has some", PALM, situation(without(ADMM), handedOver, ran(PALM, ipmTotal/15, step, 0.01, 0.009))},
 		{"one whose end is in sight goes on", PALM, situation(without(ADMM), handedOver, ran(PALM, ipmTotal/3, step, 1, 2*tol))},
 		{"but not for ever", IPM, situation(without(ADMM), handedOver, ran(PALM, 5*ipmTotal, step, 1, 2*tol))},
 		{"the interior-point method is the last resort", IPM, situation(without(ADMM), handedOver, ended(PALM, step, stage.Stalled))},

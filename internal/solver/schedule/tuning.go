@@ -26,8 +26,10 @@ const (
 	// Otherwise a first-order stage gets trialShare, which is what an ill-conditioned problem loses to it. An
 	// error within nearlyDone times the tolerance earns nearShare, since the last digit comes by fits and starts.
 	trialShare, nearShare, nearlyDone = 0.1, 0.25, 30
+	// While no stage has brought the error below farError, they get only farShare between them.
+	farShare, farError = 0.045, 0.05
 	// SDPF may spend feasibleShare on reaching feasibility, which leaves most of the trial to PALM.
-	feasibleShare = 0.03
+	feasibleShare = 0.015
 	// A stage goes on while its rate promises an end within hopeShare, but never past lastShare.
 	hopeShare, lastShare = 0.4, 1.0
 )

@@ -139,19 +139,13 @@ func (b *Block) Advance(w *Worker, step float64, x []float64) {
 // Prepare computes the scaling at the X and S that were last accepted.
 func (b *Block) Prepare(w *Worker) {
 	b.slack.invert(w, b.z)
-	b.prepareSymmetric(w)
-	b.schur.x = b.lift(w, b.right(), b.schur.x)
-	if b.symmetric != nil {
-		b.schur.z = b.schur.x
-	} else {
-		b.schur.z = b.lift(w, b.z, b.schur.z)
-	}
-}
-
-func (b *Block) prepareSymmetric(w *Worker) {
 	if slack, full := b.slack.(*denseSlack); full && b.symmetric != nil {
 		b.symmetric.prepare(w, b.xFactor, dense.Matrix(slack.denseTriangle))
+		b.schur.x = b.lift(w, b.symmetric.w, b.schur.x)
+		b.schur.z = b.schur.x
+		return
 	}
+	b.schur.x, b.schur.z = b.lift(w, b.x, b.schur.x), b.lift(w, b.z, b.schur.z)
 }
 
 // left and right are the factors of H(dS) = sym(left·dS·right).

@@ -5,12 +5,12 @@ import (
 	"github.com/sdpfplus/sdpfplus/internal/solver/ipm/twofold"
 )
 
-// precise is a block's scaling in double-double arithmetic. The iterate itself stays in float64, and
+// precise is a block's HKM scaling in double-double arithmetic. The iterate itself stays in float64, and
 // counts as exact.
 type precise struct {
-	x, z, left, right twofold.Matrix
-	outerX, outerZ    twofold.Matrix
-	lift, drop        twofold.Matrix // T and Tᵀ, if the block has an extension
+	x, z           twofold.Matrix
+	outerX, outerZ twofold.Matrix
+	lift, drop     twofold.Matrix // T and Tᵀ, if the block has an extension
 }
 
 // PreciseWork is the work of an iteration in double-double arithmetic.
@@ -28,7 +28,7 @@ func (b *Block) PreciseWork() float64 {
 func (b *Block) PreparePrecise(w *Worker, s []twofold.Number) bool {
 	if b.precise == nil {
 		b.precise = &precise{}
-		b.schur.splitAll(b.Matrix, b.symmetric != nil, true)
+		b.schur.splitAll(b.Matrix, false, true)
 		if b.Extension.Rows > 0 {
 			lift := twofold.New(b.Outer(), b.N)
 			for i := range b.N {
@@ -41,14 +41,7 @@ func (b *Block) PreparePrecise(w *Worker, s []twofold.Number) bool {
 	p := b.precise
 	factor, skipped := twofold.Cholesky(w.Ctx, w.Team, b.expandPrecise(w, s), make([]float64, b.N))
 	p.x, p.z = twofold.From(b.x), factor.Inverse(w.Ctx, w.Team)
-	p.left, p.right = p.z, p.x
-	if b.symmetric != nil {
-		b.prepareSymmetric(w)
-		root := twofold.From(b.symmetric.root).Transpose()
-		p.left = twofold.Product(w.Ctx, w.Team, root, root)
-		p.right = p.left
-	}
-	p.outerX, p.outerZ = congruence(w, p.lift, p.right), congruence(w, p.lift, p.left)
+	p.outerX, p.outerZ = congruence(w, p.lift, p.x), congruence(w, p.lift, p.z)
 	return skipped == 0
 }
 
@@ -74,19 +67,16 @@ func (b *Block) expandPrecise(w *Worker, s []twofold.Number) twofold.Matrix {
 // CommitPrecise sets dX to the direction that goes with ds, rounded, and writes its slots unrounded.
 func (b *Block) CommitPrecise(w *Worker, aim standard.Aim, ds, dx []twofold.Number) {
 	p := b.precise
-	t := twofold.Product(w.Ctx, w.Team, p.right, b.expandPrecise(w, ds)) // (dS·X)ᵀ
-	for i := 0; i < b.N && aim.SecondOrder && b.symmetric == nil; i++ {
+	t := twofold.Product(w.Ctx, w.Team, p.x, b.expandPrecise(w, ds)) // (dS·X)ᵀ
+	for i := 0; i < b.N && aim.SecondOrder; i++ {
 		for j, v := range b.second.Row(i) {
 			t.Row(j)[i] = t.Row(j)[i].Add(twofold.Of(v))
 		}
 	}
-	d := twofold.Product(w.Ctx, w.Team, p.left, t)
+	d := twofold.Product(w.Ctx, w.Team, p.z, t)
 	for i := range b.N {
 		for j := range i + 1 {
 			v := p.z.Row(i)[j].Times(aim.Centre).Sub(p.x.Row(i)[j]).Add(d.Row(i)[j].Add(d.Row(j)[i]).Times(-0.5))
-			if aim.SecondOrder && b.symmetric != nil {
-				v = v.Sub(twofold.Of(b.second.At(i, j)))
-			}
 			d.Row(i)[j], d.Row(j)[i] = v, v
 		}
 	}

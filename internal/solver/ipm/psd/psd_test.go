@@ -133,6 +133,8 @@ func TestEveryFormulaInvertsTheOperator(t *testing.T) {
 
 func TestPreciseAssemblyInvertsTheOperator(t *testing.T) {
 	eachFixture(t, func(t *testing.T, f fixture, y []float64) {
+		f.LeaveSymmetric()
+		f.Prepare(f.worker)
 		f.Share(1)
 		schur, slack, got := twofold.New(len(y), len(y)), make([]twofold.Number, len(f.slack)), make([]twofold.Number, len(y))
 		twofold.Widen(slack, f.slack)

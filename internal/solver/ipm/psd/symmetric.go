@@ -120,3 +120,9 @@ func (b *Block) MakeSymmetric() {
 	}
 	b.schur.splitAll(b.Matrix, true, false)
 }
+
+// LeaveSymmetric returns to the HKM scaling. Share and Prepare must follow.
+func (b *Block) LeaveSymmetric() {
+	b.symmetric, b.schur.z = nil, dense.Matrix{}
+	b.schur.splitAll(b.Matrix, false, false)
+}
