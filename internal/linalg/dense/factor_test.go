@@ -44,7 +44,7 @@ func TestTriangularProductsAndSolves(t *testing.T) {
 
 func TestCholeskyWithSolveAndInverses(t *testing.T) {
 	everyWay(t, func(t *testing.T, team *par.Team, rng *rand.Rand) {
-		for _, n := range append(orders, 2*triangleOrder+17) {
+		for _, n := range append(orders, 2*triangleOrder+17, sharedOrder+3) {
 			exact, a := randomTriangle(rng, n), New(n, n)
 			Gemm(nil, NoTrans, Trans, 1, exact, exact, 0, a)
 			l := withUpper(a, math.NaN())
@@ -53,7 +53,7 @@ func TestCholeskyWithSolveAndInverses(t *testing.T) {
 
 			want := column(randomVector(rng, n))
 			x := times(NoTrans, NoTrans, a, want)
-			CholeskySolve(l, x.Data)
+			CholeskySolve(team, l, x.Data)
 			requireClose(t, "CholeskySolve", x, want, 1e-13)
 
 			product := New(n, n)
@@ -82,7 +82,7 @@ func TestCholeskySkippingSolvesConsistentSingularSystems(t *testing.T) {
 			}
 			b := times(NoTrans, NoTrans, a, column(randomVector(rng, n)))
 			x := b.Clone()
-			CholeskySolve(l, x.Data)
+			CholeskySolve(team, l, x.Data)
 			requireClose(t, "residual", times(NoTrans, NoTrans, a, x), b, 1e-11)
 			for i := 2; i < n-1; i += 3 {
 				if x.Data[i] != 0 || l.At(i, i) != SkippedPivot || l.At(n-1, i) != 0 {

@@ -31,6 +31,8 @@ const (
 	// Triangles up to this order are handled directly, and larger ones by products. Direct work on
 	// the diagonal of a factorisation is serial, but a thin panel makes for slow products.
 	triangleOrder = 192
+	// From sharedOrder a triangle outgrows one core's cache, so a team shares its solves with a vector.
+	sharedOrder = 640
 	// Up to this order, plain loops factorise faster than tiles.
 	scalarOrder = 10
 	// Rows that a pivoted factorisation or an orthonormalisation treats one by one between products.

@@ -53,7 +53,7 @@ func (a *anderson) advance(w, f []float64) {
 		return
 	}
 	weights := a.dots(f)
-	dense.CholeskySolve(system, weights)
+	dense.CholeskySolve(nil, system, weights)
 	vec.Scale(weights, -1, weights)
 	inSpans(a.team, a.length, func(lo, hi int) { vec.AddMixed(w[lo:hi], weights, a.successors[lo:], a.length) })
 	// The map is firmly nonexpansive, so every fixed point lies ahead of the last point in the direction f.

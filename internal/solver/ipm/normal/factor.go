@@ -52,6 +52,7 @@ func (s *System) floorPlace(j int) int {
 // Factor factors M + shift·diag(M), destroying M. It leaves out the rows whose pivot is lost in
 // rounding all the same, and returns their number.
 func (s *System) Factor(ctx context.Context, team *par.Team, shift float64) (skipped int, err error) {
+	s.team = team
 	if len(s.updates) > 0 {
 		shift = max(shift, apartShift)
 	}
@@ -103,7 +104,7 @@ func (s *System) Solve(x []float64) { s.solveWith(s.updates, x) }
 
 func (s *System) solveWith(updates []update, x []float64) {
 	if !s.Sparse() {
-		dense.CholeskySolve(s.square(), x)
+		dense.CholeskySolve(s.team, s.square(), x)
 		return
 	}
 	slices.Reverse(x)

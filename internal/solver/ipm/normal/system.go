@@ -30,6 +30,7 @@ type System struct {
 
 	diagonal, floor []float64
 	updates         []update
+	team            *par.Team // that of the last factorisation, which shares the solves too
 }
 
 // Clique is where the contributions on a set of rows go.
