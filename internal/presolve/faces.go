@@ -173,6 +173,10 @@ func (r *reducer) factor(part model.Map, scale float64, seen []bool, most int) (
 	return vectors, true
 }
 
+func suitsDenseFactor(n, entries int) bool {
+	return n <= smallSupport || n <= largeSupport && 8*entries >= n*n
+}
+
 // factorEntries returns F with FFᵀ equal to scale times the entries, on their support.
 func (r *reducer) factorEntries(entries []model.Entry, support []int32, scale float64) (f dense.Matrix, ok bool) {
 	n := len(support)
@@ -185,7 +189,7 @@ func (r *reducer) factorEntries(entries []model.Entry, support []int32, scale fl
 			roots = append(roots, math.Sqrt(scale*e.Value))
 		}
 	}
-	if len(roots) < n || n > largeSupport || n > smallSupport && 8*len(entries) < n*n {
+	if len(roots) < n || !suitsDenseFactor(n, len(entries)) {
 		return f, false
 	}
 	a := dense.New(n, n)

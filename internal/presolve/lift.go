@@ -216,10 +216,11 @@ func splitSlack(team *par.Team, s *spectrum.Matrix, pieces []piece) faceBlocks {
 	}
 	dense.Gemm(team, dense.NoTrans, dense.Trans, 1, split.coupling, u, 0, split.inner)
 	dense.Gemm(team, dense.NoTrans, dense.NoTrans, -1, split.inner, u, 1, split.coupling)
-	along := dense.New(len(vectors), k)
+	all, along := dense.New(len(vectors), n), dense.New(len(vectors), k)
 	for c, v := range vectors {
-		dense.Gemv(team, dense.NoTrans, 1, u, v, 0, along.Row(c))
+		copy(all.Row(c), v)
 	}
+	dense.Gemm(team, dense.NoTrans, dense.Trans, 1, all, u, 0, along)
 	dense.Syrk(team, dense.Trans, 1, along, 0, split.lengths)
 	// A direction lost to rounding here is left unlifted, and the checker sees the result.
 	_, _ = dense.CholeskySkipping(context.Background(), team, split.lengths, nil)

@@ -88,8 +88,39 @@ func tieCases(seed uint64) []reducible {
 	n := 9 + 2*int(seed)
 	joined, cut, infeasible := tied(n, 1, 1), tied(n, 4, -1), tied(n, n, -1)
 	joined.Optimum, cut.Optimum, infeasible.Status = float64(1-n), testproblem.MaxCutCycle(n-4).Optimum-4, model.PrimalInfeasible
-	notes := []string{"tie together"}
+	notes := []string{"tie to others"}
 	return []reducible{{joined, presolve.Ties, notes}, {cut, presolve.Ties, notes}, {infeasible, presolve.Ties, nil}}
+}
+
+// labelling relaxes the choice of one of three labels for each site, with x_i² = x_i and the one row
+// Σ (x_1 + x_2 + x_3 − 1)² = 0. The cost is linear in x, so each site takes its cheapest label.
+func labelling(seed uint64, sites int) testproblem.Case {
+	rng, one := rand.New(rand.NewPCG(seed, 7)), 3*sites
+	b, squares := model.Block{Kind: model.Semidefinite, N: one + 1}, one+1
+	add := func(row, i, j int, value float64) {
+		b.A.Entries = append(b.A.Entries, testproblem.Entry(row, i, j, value))
+	}
+	c := testproblem.Case{Name: "labelling", Status: model.Optimal}
+	for site := range sites {
+		weight, costs := 1+rng.Float64(), []float64{rng.Float64(), rng.Float64(), rng.Float64()}
+		c.Optimum += slices.Min(costs)
+		for label, cost := range costs {
+			i := 3*site + label
+			b.C.Entries = append(b.C.Entries, testproblem.Entry(0, i, i, cost))
+			add(i, i, i, 1)
+			add(i, i, one, -0.5)
+			add(squares, i, one, -weight)
+			for j := 3 * site; j <= i; j++ {
+				add(squares, j, i, weight)
+			}
+		}
+		add(squares, one, one, weight)
+	}
+	add(one, one, one, 1)
+	b.A.Canonicalize()
+	c.Problem = &model.Problem{Blocks: []model.Block{b}, RHS: make([]float64, one+2)}
+	c.Problem.RHS[one] = 1
+	return c
 }
 
 func chordalCases(seed uint64) (cases []reducible) {
@@ -159,6 +190,18 @@ func TestSubstitutionKeepsTheAnswer(t *testing.T) {
 
 func TestTiesKeepTheAnswer(t *testing.T) {
 	wantSameAnswers(t, tieCases, solver.SDPFPlus, solver.IPM)
+}
+
+func TestSparseSemidefiniteRowIsContracted(t *testing.T) {
+	for _, method := range []solver.Method{solver.SDPFPlus, solver.IPM} {
+		reducible{labelling(1, 30), presolve.Ties, []string{"removed 30 rows of R"}}.solve(t, solver.Options{Method: method})
+	}
+	indefinite := labelling(1, 30).Problem
+	entries := indefinite.Blocks[0].A.Entries
+	entries[len(entries)-1].Value *= 0.999
+	if r := presolve.Run(t.Context(), nil, indefinite, presolve.Options{Tol: solver.DefaultTol}); r.Tied {
+		t.Errorf("an indefinite row was taken for a face: %q", r.Notes)
+	}
 }
 
 func TestChordalDecompositionKeepsTheAnswer(t *testing.T) {
