@@ -47,6 +47,11 @@ func (c *Checker) Measure(ctx context.Context, sol *model.Solution, tol float64)
 	return r
 }
 
+// EqualityError is the equalities' part of pfeas, which is far cheaper than the whole measure.
+func (c *Checker) EqualityError(x []model.Factor) float64 {
+	return floats.Distance(c.evaluate(x).images[mapA], c.p.RHS, 2) / (1 + vec.Norm(c.p.RHS))
+}
+
 // A final point within this error may be counted as solved at a looser tolerance.
 const nearlyOptimal = 1e-3
 

@@ -25,6 +25,9 @@ func (v *verifier) preferRankOne() {
 		if point == nil {
 			return
 		}
+		if !(v.checker(v.problem).EqualityError(point.Blocks) <= v.options.Tol) {
+			continue
+		}
 		if found := v.measure(v.problem, point); found.Optimal(v.options.Tol) {
 			r.Solution, r.Residuals = point, found
 			return

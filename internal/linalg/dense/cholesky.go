@@ -32,37 +32,10 @@ func CholeskySkipping(ctx context.Context, team *par.Team, a Matrix, floor []flo
 	return p.skipped, err
 }
 
-// CholeskySolve sets x = (l·lᵀ)⁻¹·x. The team shares the products with all of l but its diagonal blocks.
+// CholeskySolve sets x = (l·lᵀ)⁻¹·x.
 func CholeskySolve(team *par.Team, l Matrix, x []float64) {
-	const block = 128
-	n := l.Rows
-	if n < sharedOrder || team.Size() == 1 {
-		SolveLower(NoTrans, l, x)
-		SolveLower(Trans, l, x)
-		return
-	}
-	mustAgree(l.Cols == n && len(x) >= n)
-	var lo, hi int // the rows of the diagonal block
-	diagonal := func() Matrix { return View(hi-lo, hi-lo, l.Stride, l.Data[lo*l.Stride+lo:]) }
-	forward := func(part int) {
-		if from, to := par.Span(hi-lo, part, team.Size()); from < to {
-			kernel.AddProduct(x[lo+from:lo+to], -1, l.Data[(lo+from)*l.Stride:], l.Stride, x[:lo])
-		}
-	}
-	backward := func(part int) {
-		from, to := par.Span(lo, part, team.Size())
-		kernel.AddTransposedProduct(x[from:to], -1, l.Data[lo*l.Stride+from:], l.Stride, x[lo:hi])
-	}
-	for lo = 0; lo < n; lo += block {
-		hi = min(lo+block, n)
-		team.Run(forward)
-		SolveLower(NoTrans, diagonal(), x[lo:hi])
-	}
-	for lo -= block; lo >= 0; lo -= block {
-		hi = min(lo+block, n)
-		SolveLower(Trans, diagonal(), x[lo:hi])
-		team.Run(backward)
-	}
+	SolveLowerShared(team, NoTrans, l, x)
+	SolveLowerShared(team, Trans, l, x)
 }
 
 // pivoting tests the pivots of one factorisation, in order.

@@ -38,6 +38,34 @@ func SolveLower(op Op, l Matrix, x []float64) {
 	}
 }
 
+// SolveLowerShared is SolveLower with a team, which shares the products with all of l but its diagonal blocks.
+func SolveLowerShared(team *par.Team, op Op, l Matrix, x []float64) {
+	const block = 128
+	n := l.Rows
+	if n < sharedOrder || team.Size() == 1 {
+		SolveLower(op, l, x)
+		return
+	}
+	mustAgree(l.Cols == n && len(x) >= n)
+	for lo := 0; lo < n && op == NoTrans; lo += block {
+		hi := min(lo+block, n)
+		team.Run(func(part int) {
+			if from, to := par.Span(hi-lo, part, team.Size()); from < to {
+				kernel.AddProduct(x[lo+from:lo+to], -1, l.Data[(lo+from)*l.Stride:], l.Stride, x[:lo])
+			}
+		})
+		SolveLower(op, l.Slice(lo, hi, lo, hi), x[lo:hi])
+	}
+	for hi := n; hi > 0 && op == Trans; hi -= block {
+		lo := max(hi-block, 0)
+		SolveLower(op, l.Slice(lo, hi, lo, hi), x[lo:hi])
+		team.Run(func(part int) {
+			from, to := par.Span(lo, part, team.Size())
+			kernel.AddTransposedProduct(x[from:to], -1, l.Data[lo*l.Stride+from:], l.Stride, x[lo:hi])
+		})
+	}
+}
+
 // reciprocal inverts a diagonal entry, so that solutions are exactly zero in a skipped row.
 func reciprocal(diagonal float64) float64 {
 	if diagonal == SkippedPivot {

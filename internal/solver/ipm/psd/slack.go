@@ -9,8 +9,8 @@ import (
 
 // triangle is a factor L of a matrix L·Lᵀ.
 type triangle interface {
-	// SolveFactor sets v = op(L)⁻¹·v.
-	SolveFactor(op dense.Op, v []float64)
+	// solveFactor sets v = op(L)⁻¹·v.
+	solveFactor(w *Worker, op dense.Op, v []float64)
 }
 
 // slackFactor is the Cholesky factor of S.
@@ -45,8 +45,8 @@ func newDenseSlack(b *Block) *denseSlack {
 
 type denseTriangle dense.Matrix
 
-func (l *denseTriangle) SolveFactor(op dense.Op, v []float64) {
-	dense.SolveLower(op, dense.Matrix(*l), v)
+func (l *denseTriangle) solveFactor(w *Worker, op dense.Op, v []float64) {
+	dense.SolveLowerShared(w.Team, op, dense.Matrix(*l), v)
 }
 
 type denseSlack struct {
@@ -76,6 +76,8 @@ type sparseSlack struct {
 	cholesky *sparse.Cholesky
 	*sparse.Substitution
 }
+
+func (f *sparseSlack) solveFactor(_ *Worker, op dense.Op, v []float64) { f.SolveFactor(op, v) }
 
 func (f *sparseSlack) factor(w *Worker, s []float64) bool {
 	return f.cholesky.Factor(w.Ctx, nil, s, 0) == nil

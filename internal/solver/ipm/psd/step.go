@@ -64,9 +64,9 @@ func (w *Worker) longestStep(l triangle, n int, limit, accuracy float64, multipl
 	}
 	apply := func(dst, v []float64) {
 		copy(solved, v)
-		l.SolveFactor(dense.Trans, solved)
+		l.solveFactor(w, dense.Trans, solved)
 		multiply(dst, solved)
-		l.SolveFactor(dense.NoTrans, dst)
+		l.solveFactor(w, dense.NoTrans, dst)
 	}
 	for run.Start(solved); ; {
 		run.Step(apply)
