@@ -15,6 +15,7 @@ type preciseSystem struct {
 	schur      twofold.Matrix
 	factor     twofold.Factor
 	floor      []float64
+	shift      float64 // of its diagonal
 	work       float64 // of an iteration
 	dy, ds, dx []twofold.Number
 }
@@ -32,7 +33,7 @@ func (s *Stage) turnPrecise(affordable float64) bool {
 	}
 	m, n := len(s.y), len(s.x)
 	s.precise = &preciseSystem{
-		schur: twofold.New(m, m), floor: make([]float64, m), work: work,
+		schur: twofold.New(m, m), floor: make([]float64, m), work: work, shift: twofold.CholeskyError(m),
 		dy: make([]twofold.Number, m), ds: make([]twofold.Number, n), dx: make([]twofold.Number, n),
 	}
 	s.idle = 0
@@ -66,6 +67,15 @@ func (s *Stage) factorPrecise() bool {
 	if !c.all(func(b *psd.Block, w *psd.Worker) bool { return b.PreparePrecise(w, own(b, p.ds)) }) {
 		return false
 	}
+	for s.factorShifted() > 0 && p.shift < lastPreciseShift && s.ctx.Err() == nil {
+		p.shift *= preciseShiftGrowth
+	}
+	return s.ctx.Err() == nil
+}
+
+// factorShifted assembles and factors the Schur complement, and returns the number of pivots lost in rounding.
+func (s *Stage) factorShifted() (lost int) {
+	p, c := s.precise, s.cones
 	clear(p.schur.Data)
 	c.team.Run(func(part int) {
 		for _, b := range c.blocks {
@@ -73,19 +83,20 @@ func (s *Stage) factorPrecise() bool {
 		}
 	})
 	c.vectors.AssemblePrecise(p.schur)
-	shift := twofold.CholeskyError(len(s.y))
+	dropped := 0
 	for j := range p.floor {
 		diagonal := &p.schur.Row(j)[j]
-		p.floor[j] = shift * math.Abs(diagonal.Hi) / 10
-		if s.system.Dropped(j) {
+		p.floor[j] = p.shift * diagonal.Hi / 10
+		if s.system.Dropped(j) || !(diagonal.Hi > 0) {
 			p.floor[j] = math.Inf(1)
+			dropped++
 		}
-		*diagonal = diagonal.Add(twofold.Of(shift * diagonal.Hi))
+		*diagonal = diagonal.Add(twofold.Of(p.shift * diagonal.Hi))
 	}
-	p.factor, _ = twofold.Cholesky(s.ctx, c.team, p.schur, p.floor)
+	p.factor, lost = twofold.Cholesky(s.ctx, c.team, p.schur, p.floor)
 	s.account.Choleskys++
 	s.work += p.work
-	return s.ctx.Err() == nil
+	return lost - dropped
 }
 
 func (s *Stage) newtonPrecise(aim standard.Aim, d *direction) {

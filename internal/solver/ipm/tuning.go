@@ -70,6 +70,8 @@ const (
 	lossFactor                 = 10
 	preciseCredit              = 1e7
 	preciseLimit, preciseRatio = 1e9, 30
+	// The diagonal is raised by the error of the factorisation, and by so much more whenever a pivot is lost.
+	preciseShiftGrowth, lastPreciseShift = 100, 1e-17
 )
 
 // The end.
