@@ -7,7 +7,6 @@ import (
 
 	"github.com/sdpfplus/sdpfplus/internal/kkt"
 	"github.com/sdpfplus/sdpfplus/internal/model"
-	"github.com/sdpfplus/sdpfplus/internal/testproblem"
 	tp "github.com/sdpfplus/sdpfplus/internal/testproblem"
 )
 
@@ -130,11 +129,11 @@ func TestRankOnePartsAreFound(t *testing.T) {
 func TestCopiesOfAPairAreRemoved(t *testing.T) {
 	column := func(row int) (entries []model.Entry) {
 		for i, value := range []float64{1, 3, -2, -1} {
-			entries = append(entries, testproblem.Entry(row, i, i, value))
+			entries = append(entries, tp.Entry(row, i, i, value))
 		}
 		return entries
 	}
-	block := model.Block{Kind: model.Nonnegative, N: 4, A: testproblem.Sparse(column(0)...), C: testproblem.Sparse(column(0)...)}
+	block := model.Block{Kind: model.Nonnegative, N: 4, A: tp.Sparse(column(0)...), C: tp.Sparse(column(0)...)}
 	r := Run(t.Context(), nil, &model.Problem{Blocks: []model.Block{block}, RHS: []float64{-6}}, Options{Tol: 1e-6})
 	if blocks := r.Problem.Blocks; len(blocks) != 1 || blocks[0].Kind != model.Free || blocks[0].N != 1 {
 		t.Fatalf("presolve left %+v", blocks)
