@@ -84,6 +84,7 @@ func (m *Monitor) addDualSums(ctx context.Context, x []float64, sums *kkt.Sums) 
 		budget = rank.NoSearch
 	}
 	m.searched, err = m.Ranks.Examine(ctx, x, m.gradient, harmless, budget)
+	sums.SlackNorm = math.Sqrt(max(0, vec.Square(sums.SlackNorm)-m.Ranks.OffFace()))
 	negative := 0.0
 	for k, trace := range traces {
 		lowest, squares := m.Ranks.Negative(k)

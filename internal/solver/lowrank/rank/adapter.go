@@ -58,7 +58,7 @@ func (a *Adapter) Examine(ctx context.Context, x, gradient []float64, harmless f
 			s.Work += diagonaliseWork(b.N)
 			continue
 		}
-		failures[k] = sp.decompose(ctx, s.Team, b.Matrix(x), b.Matrix(gradient))
+		sp.offFace, failures[k] = 0, sp.decompose(ctx, s.Team, b.Matrix(x), b.Matrix(gradient))
 		switch cheap := diagonaliseWork(b.N) <= denseSearchShare*share || 3*(b.Rank+sp.want) > b.N; {
 		case failures[k] != nil:
 		case cheap && p.Fits(32*float64(b.N)*float64(b.N)):
@@ -73,4 +73,12 @@ func (a *Adapter) Examine(ctx context.Context, x, gradient []float64, harmless f
 		}
 	}
 	return searched, errors.Join(failures...)
+}
+
+// OffFace is the part of ‖S‖² that Examine found outside the faces.
+func (a *Adapter) OffFace() (squares float64) {
+	for k := range a.spectra {
+		squares += a.spectra[k].offFace
+	}
+	return squares
 }

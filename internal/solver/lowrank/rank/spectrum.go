@@ -24,6 +24,8 @@ type spectrum struct {
 	vectors dense.Matrix // as rows
 	// The lowest eigenvalue (if negative) and the squared norm of the negative part, in the model's units.
 	lowest, negativeSquared float64
+	// offFace is ‖S‖² less that of S on its face, in those units too, or 0 if the block was not diagonalised.
+	offFace float64
 
 	solver eigen.Solver
 	want   int // how many new directions to look for
@@ -122,16 +124,18 @@ func applyWork(p *lowrank.Problem, block, width int) stage.Work {
 }
 
 // denseSlack writes out one block of S, on its face.
-func denseSlack(p *lowrank.Problem, team *par.Team, block int) dense.Matrix {
+func (sp *spectrum) denseSlack(p *lowrank.Problem, team *par.Team, block int) dense.Matrix {
 	b := &p.Space.Blocks[block]
 	s := p.Both().DenseBlock(team, block)
 	p.Objective.AddEntryGradient(b, s)
 	if u := b.Face; u.Rows > 0 {
+		whole := vec.SquaredNorm(s.Data)
 		us, su := dense.New(u.Rows, b.N), dense.New(b.N, u.Rows)
 		dense.Gemm(team, dense.NoTrans, dense.NoTrans, 1, u, s, 0, us)
 		dense.Gemm(team, dense.Trans, dense.NoTrans, -1, u, us, 1, s)
 		dense.Gemm(team, dense.NoTrans, dense.Trans, 1, s, u, 0, su)
 		dense.Gemm(team, dense.NoTrans, dense.NoTrans, -1, su, u, 1, s)
+		sp.offFace = (whole - vec.SquaredNorm(s.Data)) / vec.Square(vec.SquaredNorm(b.Scale)/float64(b.N))
 	}
 	return s
 }
@@ -145,7 +149,7 @@ func diagonaliseWork(n int) stage.Work {
 // diagonalise finds the negative part of a block of S from all its eigenvalues.
 func (sp *spectrum) diagonalise(ctx context.Context, team *par.Team, p *lowrank.Problem, block int) error {
 	b := &p.Space.Blocks[block]
-	values, vectors, err := dense.EigenBelow(ctx, team, denseSlack(p, team, block), 0, min(b.N, b.Rank+sp.want))
+	values, vectors, err := dense.EigenBelow(ctx, team, sp.denseSlack(p, team, block), 0, min(b.N, b.Rank+sp.want))
 	if err == nil {
 		sp.keep(b, values, vectors)
 	}
