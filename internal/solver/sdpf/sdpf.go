@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sdpfplus/sdpfplus/internal/linalg/vec"
 	"github.com/sdpfplus/sdpfplus/internal/model"
 	"github.com/sdpfplus/sdpfplus/internal/solver/lowrank"
@@ -122,7 +124,8 @@ func (s *Stage) begin(ctx context.Context) {
 	case s.variety == nil:
 	case s.alone:
 		s.approach(ctx)
-	case len(s.problem.B) > s.space.Len: // M is singular, and there is likely no feasible R of this rank
+	case floats.Count(func(b float64) bool { return b == 0 }, s.problem.B) > s.space.Len:
+		// There is likely no feasible R of this rank. As many rows with data are still worth fitting, for PALM's start.
 		s.monitor.Account.Degenerate = true
 		s.monitor.Stop(stage.Degenerate)
 		return
