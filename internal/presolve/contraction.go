@@ -65,20 +65,6 @@ func (r *reducer) mergeTies() {
 	}
 }
 
-// rowLengths counts each row's coefficients, and a rank-one part as several.
-func rowLengths(p *model.Problem) []int32 {
-	lengths := make([]int32, len(p.RHS))
-	for k := range p.Blocks {
-		for _, e := range p.Blocks[k].A.Entries {
-			lengths[e.Row]++
-		}
-		for _, part := range p.Blocks[k].A.LowRank {
-			lengths[part.Row] += 3
-		}
-	}
-	return lengths
-}
-
 // of returns row i's combination, using the given space if that is the row itself.
 func (x expansion) of(i int32, space *[1]component) []component {
 	if x[i] != nil {

@@ -185,6 +185,20 @@ func rowLength(entries []model.Entry, row int32) (count int) {
 	return count
 }
 
+// rowLengths counts each row's coefficients, and a rank-one part as several.
+func rowLengths(p *model.Problem) []int32 {
+	lengths := make([]int32, len(p.RHS))
+	for k := range p.Blocks {
+		for _, e := range p.Blocks[k].A.Entries {
+			lengths[e.Row]++
+		}
+		for _, part := range p.Blocks[k].A.LowRank {
+			lengths[part.Row] += 3
+		}
+	}
+	return lengths
+}
+
 // supportOf lists, in order, the indices that the entries use. Seen is all false before and after.
 func supportOf(entries []model.Entry, seen []bool) (support []int32) {
 	for _, e := range entries {

@@ -89,10 +89,10 @@ func (s *Stage) iterate() bool {
 	}
 	s.correct(s.predict())
 	s.balanceFree()
-	if !(s.d.missed <= inexact) && s.leaveSymmetric() {
-		return s.iterate()
-	}
 	if !(s.d.missed <= inexact) {
+		if s.leaveSymmetric() {
+			return s.iterate()
+		}
 		s.inexactWork += s.work - before
 		if s.turnPrecise(s.inexactWork+preciseCredit) || s.losesFeasibility() && s.turnPreciseAtNeed() {
 			return s.iterate()

@@ -99,7 +99,7 @@ func (s *sweeps) pass(turning bool) (change float64) {
 	space := s.problem.Space
 	s.turning, s.squares = turning, 0
 	for _, s.class = range s.classes {
-		space.Team.If(len(s.class) >= threadedBatches).Run(s.visitPart)
+		s.team().Run(s.visitPart)
 		for k := range s.class {
 			change, s.squares = change+s.class[k].change, s.squares+s.class[k].squares
 		}
@@ -109,8 +109,11 @@ func (s *sweeps) pass(turning bool) (change float64) {
 	return change
 }
 
+// team is the one that shares the class in progress.
+func (s *sweeps) team() *par.Team { return s.problem.Space.Team.If(len(s.class) >= threadedBatches) }
+
 func (s *sweeps) visit(part int) {
-	lo, hi := par.Span(len(s.class), part, s.problem.Space.Team.If(len(s.class) >= threadedBatches).Size())
+	lo, hi := par.Span(len(s.class), part, s.team().Size())
 	for k := lo; k < hi; k++ {
 		run, w := &s.class[k], &s.spaces[part]
 		b, members := &s.problem.Space.Blocks[run.block], s.order[run.lo:run.hi]

@@ -159,8 +159,8 @@ func (s *splitter) cover() (terms int) {
 func (s *splitter) addTerm(units, sums *sparse.Matrix, row []arc, weight func(arc) float64) {
 	before := len(sums.Index)
 	for _, e := range row {
-		if weight(e) != 0 {
-			sums.Add(e.to, weight(e)*e.value)
+		if w := weight(e); w != 0 {
+			sums.Add(e.to, w*e.value)
 		}
 	}
 	if len(sums.Index) > before {
